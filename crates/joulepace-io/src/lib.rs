@@ -1,0 +1,1 @@
+//! Readers and writers for traces, power tables and schedules.

@@ -1,0 +1,1 @@
+//! An exact planner for trading energy against time.
