@@ -1,0 +1,96 @@
+//! What a plan is asked to do.
+
+use crate::error::{Result, require};
+
+/// What a budget buys.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The time from the first release to the last completion.
+    #[default]
+    Makespan,
+    /// The longest time from a job's release to its completion.
+    MaxLatency,
+    /// The mean time from release to completion, with jobs run in release order.
+    MeanLatency,
+}
+
+/// Limits on energy and time, which all hold together, along with the jobs' own deadlines.
+///
+/// With a budget, a plan makes its [`Objective`] as small as it can. Without one it uses the least
+/// energy, and every job needs a time limit.
+///
+/// ```
+/// use joulepace::{Goal, Jobs, Objective, Processor, plan};
+///
+/// let jobs = Jobs::new([0.0, 10.0], [2.0, 2.0])?;
+/// let within_two_seconds = plan(&jobs, &Processor::default(), &Goal::new().max_latency(2.0))?;
+/// assert_eq!(within_two_seconds.energy(), 4.0);
+///
+/// let goal = Goal::new().budget(16.0).minimize(Objective::MaxLatency);
+/// assert!((plan(&jobs, &Processor::default(), &goal)?.max_latency() - 1.0).abs() < 1e-9);
+/// # Ok::<(), joulepace::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[must_use]
+pub struct Goal {
+    pub(crate) budget: Option<f64>,
+    pub(crate) objective: Objective,
+    pub(crate) finish_by: Option<f64>,
+    pub(crate) max_latency: Option<f64>,
+    pub(crate) slowdown: Option<f64>,
+    pub(crate) stay_on: bool,
+}
+
+impl Goal {
+    /// No limits yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Spend at most `joules`.
+    pub fn budget(self, joules: f64) -> Self {
+        Self { budget: Some(joules), ..self }
+    }
+
+    /// Spend the budget on `objective`; by default, on the makespan.
+    pub fn minimize(self, objective: Objective) -> Self {
+        Self { objective, ..self }
+    }
+
+    /// Finish every job by `instant`, on the clock of the releases.
+    pub fn finish_by(self, instant: f64) -> Self {
+        Self { finish_by: Some(instant), ..self }
+    }
+
+    /// Finish every job within `seconds` of its release.
+    pub fn max_latency(self, seconds: f64) -> Self {
+        Self { max_latency: Some(seconds), ..self }
+    }
+
+    /// Take at most this `fraction` longer than at top speed: 0.05 for 5%.
+    pub fn slowdown(self, fraction: f64) -> Self {
+        Self { slowdown: Some(fraction), ..self }
+    }
+
+    /// Count idle power until the last time limit, not the last completion.
+    pub fn stay_on(self) -> Self {
+        Self { stay_on: true, ..self }
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        if let Some(joules) = self.budget {
+            require("budget", joules, joules > 0.0, "above 0")?;
+        }
+        if let Some(instant) = self.finish_by {
+            require("finish_by", instant, true, "of seconds")?;
+        }
+        if let Some(seconds) = self.max_latency {
+            require("max_latency", seconds, seconds > 0.0, "above 0")?;
+        }
+        if let Some(fraction) = self.slowdown {
+            require("slowdown", fraction, fraction >= 0.0, "of at least 0")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,38 @@
+//! Puts jobs in release order without holding more than 32 bytes a job.
+
+use crate::threads;
+
+/// Packed to 12 bytes. Sorting these is several times as fast as sorting indices into the releases.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+struct Entry {
+    release: f64,
+    index: u32,
+}
+
+/// The releases of the jobs that have work, sorted stably, and those jobs' input indices.
+/// Takes `release` by value to free it before the results are made.
+pub(super) fn by_release(release: impl AsRef<[f64]>, work: &[f64]) -> (Vec<f64>, Vec<u32>) {
+    let mut entries = Vec::with_capacity(work.len());
+    entries.extend((0..).zip(release.as_ref()).zip(work).filter(|(_, work)| **work > 0.0).map(
+        // Adding zero turns -0 into 0, which must not sort apart.
+        |((index, release), _)| Entry { release: release + 0.0, index },
+    ));
+    drop(release);
+    sort(&mut entries);
+    entries.iter().map(|entry| (entry.release, entry.index)).unzip()
+}
+
+fn sort(entries: &mut [Entry]) {
+    let key = |entry: &Entry| {
+        let bits = entry.release.to_bits();
+        let rank = if bits >> 63 == 0 { bits | 1 << 63 } else { !bits };
+        u128::from(rank) << 32 | u128::from(entry.index)
+    };
+    if entries.is_sorted_by_key(key) {
+        return;
+    }
+    let count = entries.len();
+    let (early, _, late) = entries.select_nth_unstable_by_key(count / 2, key);
+    threads::join(count, || early.sort_unstable_by_key(key), || late.sort_unstable_by_key(key));
+}

@@ -1,0 +1,64 @@
+//! Floating-point tools that the solvers share.
+
+mod sum;
+
+pub(crate) use sum::Sum;
+
+/// Energies this close, relatively, differ only by rounding: each is a sum of terms that are good
+/// to a few units in the last place, times a factor for raising speeds to a power.
+pub(crate) const ENERGY_ROUNDING: f64 = 1e-12;
+
+/// Speeds this close, relatively, count as one when blocks and switches are reported. Equal gaps
+/// such as 0.1 s are unequal in binary, by more the later they come in a trace.
+const SAME_SPEED: f64 = 1e-9;
+
+pub(crate) fn same_speed(a: f64, b: f64) -> bool {
+    (a - b).abs() <= SAME_SPEED * a.max(b)
+}
+
+/// How far rounding can move an instant that was computed from times as large as `a` and `b`.
+#[inline]
+pub(crate) fn tick(a: f64, b: f64) -> f64 {
+    4.0 * f64::EPSILON * a.abs().max(b.abs())
+}
+
+/// The first float in `low..=high` at which `holds`, or `high` if there is none. Once true,
+/// `holds` must stay true. Halving the floats, not the distance, takes at most 64 steps.
+pub(crate) fn first_where(low: f64, high: f64, mut holds: impl FnMut(f64) -> bool) -> f64 {
+    let flip = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
+    let rank = |x: f64| flip(x.to_bits() as i64);
+    let float = |rank: i64| f64::from_bits(flip(rank) as u64);
+    let (mut low, mut high) = (rank(low), rank(high));
+    while low < high {
+        let middle = (low >> 1) + (high >> 1) + (low & high & 1);
+        if holds(float(middle)) {
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    float(high)
+}
+
+/// `count` values from `first` to `last`, each the same multiple of the one before. A range that
+/// starts at zero has no such steps and gets even ones.
+pub(crate) fn spread(first: f64, last: f64, count: usize) -> impl Iterator<Item = f64> {
+    (0..count).map(move |index| match index as f64 / (count - 1).max(1) as f64 {
+        1.0 => last,
+        share if first > 0.0 && last > 0.0 => first * (last / first).powf(share),
+        share => first + (last - first) * share,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bisection_finds_the_exact_float() {
+        for target in [-3.5, 0.0, 1e-300, 0.1, 1e300] {
+            assert_eq!(first_where(-10.0, f64::INFINITY, |x| x >= target), target);
+        }
+        assert_eq!(first_where(1.0, 2.0, |_| false), 2.0);
+    }
+}
