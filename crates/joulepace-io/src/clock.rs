@@ -1,0 +1,169 @@
+//! The link between the instants in a file and the seconds that the planner works with.
+
+use crate::error::quoted;
+use crate::value::{Exact, Fault, Stamp, Style, Value, write_date};
+use crate::{Error, TimeUnit};
+
+/// Numbers from here on (March 1973) can stand for Unix time, and so be mixed with dates.
+const LEAST_UNIX_TIME: f64 = 1e8;
+
+/// A trace's clock: an exact origin, and whether instants are written as numbers or as dates.
+///
+/// The planner sees *offsets*, which are seconds from the origin. The origin is subtracted before
+/// any rounding, so Unix times keep their nanoseconds.
+///
+/// ```
+/// use joulepace_io::Clock;
+///
+/// let clock = Clock::numbers(1_700_000_000_123_456_789);
+/// assert_eq!(clock.format(1e-9), "1700000000.12345679");
+/// assert_eq!(clock.parse("1700000000.12345679")?, 1e-9);
+///
+/// let clock = Clock::dates(1_700_000_000_000_000_000, Some(3600));
+/// assert_eq!(clock.format(0.25), "2023-11-14T23:13:20.25+01:00");
+/// # Ok::<(), joulepace_io::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Clock {
+    origin_nanos: i128,
+    origin: Exact,
+    negated_origin: Exact,
+    dates: bool,
+    zone: Option<i32>,
+    unit: TimeUnit,
+}
+
+impl Default for Clock {
+    /// Numbers, with the origin at 0.
+    fn default() -> Self {
+        Self::numbers(0)
+    }
+}
+
+impl Clock {
+    /// A clock of numbers whose origin is `origin_nanos` nanoseconds after the trace's zero.
+    pub fn numbers(origin_nanos: i128) -> Self {
+        let origin = Exact::new(origin_nanos, if origin_nanos == 0 { 0 } else { -9 }).shortened();
+        let negated_origin = origin.times(-1, 0);
+        Self { origin_nanos, origin, negated_origin, dates: false, zone: None, unit: TimeUnit::Seconds }
+    }
+
+    /// A clock of dates whose origin is given in Unix nanoseconds.
+    ///
+    /// `zone_offset` is in seconds ahead of UTC. Without one, dates are written with no zone and
+    /// count as UTC. An offset that ISO 8601 cannot write is replaced by 0.
+    pub fn dates(origin_nanos: i128, zone_offset: Option<i32>) -> Self {
+        let writable = |ahead: i32| ahead % 60 == 0 && ahead.unsigned_abs() < 86_400;
+        let zone = zone_offset.map(|ahead| if writable(ahead) { ahead } else { 0 });
+        Self { dates: true, zone, ..Self::numbers(origin_nanos) }
+    }
+
+    /// Records the unit of the trace's numbers. Instants are still written and parsed in seconds.
+    #[must_use]
+    pub fn with_unit(self, unit: TimeUnit) -> Self {
+        Self { unit, ..self }
+    }
+
+    /// The unit of the trace's numbers.
+    pub fn unit(&self) -> TimeUnit {
+        self.unit
+    }
+
+    /// The origin in nanoseconds from the trace's zero, which for dates is the Unix epoch.
+    pub fn origin_nanos(&self) -> i128 {
+        self.origin_nanos
+    }
+
+    /// Whether instants are written as dates.
+    pub fn is_dates(&self) -> bool {
+        self.dates
+    }
+
+    /// Seconds ahead of UTC, if dates are written with a zone.
+    pub fn zone_offset(&self) -> Option<i32> {
+        self.zone
+    }
+
+    /// Appends the instant `offset` seconds after the origin, with every digit that
+    /// [`parse`](Self::parse) needs to give `offset` back.
+    ///
+    /// Numbers are in seconds. A date outside the years 0 to 9999 is written as Unix time.
+    pub fn write(&self, offset: f64, out: &mut Vec<u8>) {
+        let mut buffer = zmij::Buffer::new();
+        let shortest = buffer.format(offset + 0.0);
+        let shifted = self.dates || self.origin_nanos != 0;
+        match shifted.then(|| Exact::parse(shortest.as_bytes())).flatten() {
+            Some(exact) if self.dates => write_date(&self.origin.plus(&exact), self.zone, out),
+            Some(exact) => self.origin.plus(&exact).write(out),
+            None => out.extend(shortest.strip_suffix(".0").unwrap_or(shortest).as_bytes()),
+        }
+    }
+
+    /// The text that [`write`](Self::write) appends.
+    pub fn format(&self, offset: f64) -> String {
+        let mut text = Vec::new();
+        self.write(offset, &mut text);
+        String::from_utf8_lossy(&text).into_owned()
+    }
+
+    /// The offset of an instant given as seconds, as a number with a unit (`5000ms`), or as a date.
+    ///
+    /// A date without a zone is taken to be in the clock's zone.
+    ///
+    /// # Errors
+    ///
+    /// The text is none of these, is ambiguous, or has no place on this clock.
+    pub fn parse(&self, text: &str) -> Result<f64, Error> {
+        let text = text.trim();
+        let offset = Style::PLAIN.value(text).and_then(|value| self.offset(&value, TimeUnit::Seconds));
+        offset.map_err(|fault| {
+            let example = if self.dates { self.format(0.0) } else { "12.5 or 500ms".into() };
+            let reason = match fault {
+                Fault::Unknown => "is not a time",
+                Fault::Ambiguous(_) => "can be read in two ways",
+                Fault::Invalid(reason) => return Error::new(format!("{} {reason}", quoted(text))),
+            };
+            Error::new(format!("{} {reason}; write it as in {example}", quoted(text)))
+        })
+    }
+
+    /// The offset of an instant given in seconds from the trace's zero.
+    #[inline(always)]
+    pub(crate) fn offset_of(&self, seconds: &Exact) -> f64 {
+        seconds.plus(&self.negated_origin).to_f64()
+    }
+
+    /// Whether numbers in `unit` are offsets as they stand.
+    pub(crate) fn is_identity(&self, unit: TimeUnit) -> bool {
+        !self.dates && self.origin_nanos == 0 && unit == TimeUnit::Seconds
+    }
+
+    /// The finite offset of a cell's value, where bare numbers are in `unit`.
+    pub(crate) fn offset(&self, value: &Value, unit: TimeUnit) -> Result<f64, Fault> {
+        let offset = match value {
+            Value::Float(number) if self.is_identity(unit) => *number,
+            Value::Date(stamp) => self.offset_of_date(stamp)?,
+            _ => {
+                let seconds = value.to_seconds(unit).ok_or(Fault::Unknown)?;
+                if self.dates && seconds.to_f64().abs() < LEAST_UNIX_TIME {
+                    return Err(Fault::Invalid("is a number, but the releases are dates; write a date"));
+                }
+                self.offset_of(&seconds)
+            }
+        };
+        if offset.is_finite() { Ok(offset) } else { Err(Fault::Unknown) }
+    }
+
+    fn offset_of_date(&self, stamp: &Stamp) -> Result<f64, Fault> {
+        if !self.dates && self.origin.to_f64() < LEAST_UNIX_TIME {
+            return Err(Fault::Invalid("is a date, but the releases are numbers; write a number"));
+        }
+        match (stamp.zone, self.zone) {
+            (Some(_), None) if self.dates => Err(Fault::Invalid(
+                "has a time zone, but the earliest release has none; give all times a zone, or none",
+            )),
+            (None, Some(ahead)) => Ok(self.offset_of(&stamp.seconds.plus(&Exact::new((-ahead).into(), 0)))),
+            _ => Ok(self.offset_of(&stamp.seconds)),
+        }
+    }
+}

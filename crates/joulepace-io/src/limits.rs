@@ -1,0 +1,24 @@
+//! Sizes past which input is refused. docs/job-files.md lists them.
+
+/// Bytes in one line, one quoted row or one JSON record.
+pub(crate) const LINE_BYTES: usize = 8 << 20;
+/// Columns of a table. A spreadsheet has at most 16,384.
+pub(crate) const COLUMNS: usize = 20_000;
+/// Bytes of a file that must be held whole: a workbook, or Parquet that is piped or compressed.
+pub(crate) const HELD_BYTES: u64 = 2 << 30;
+/// Compressed input may always unpack to this size.
+pub(crate) const FREELY_UNPACKED_BYTES: u64 = 256 << 20;
+/// Beyond that, it may unpack to this many times its size. Real traces reach about 30.
+pub(crate) const UNPACKING_RATIO: u64 = 200;
+
+/// Refuses input that unpacks out of all proportion, before it fills the memory.
+pub(crate) fn check_unpacking(packed: u64, unpacked: u64) -> Result<(), String> {
+    if unpacked <= FREELY_UNPACKED_BYTES.max(packed.saturating_mul(UNPACKING_RATIO)) {
+        return Ok(());
+    }
+    Err(format!(
+        "it unpacks to more than {} MiB and more than {UNPACKING_RATIO} times its size, which is \
+         the limit; if it is genuine, pass it as uncompressed text",
+        FREELY_UNPACKED_BYTES >> 20
+    ))
+}

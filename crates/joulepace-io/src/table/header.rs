@@ -1,0 +1,117 @@
+//! Finds the header among titles, comments and data.
+
+use super::Known;
+use super::column::{Column, split_brackets};
+use super::row::Row;
+use crate::TimeUnit;
+
+/// How far down a header is looked for, in rows that hold something.
+pub(super) const SEARCHED_ROWS: usize = 200;
+
+/// Where a table starts within its first rows.
+#[derive(Default)]
+pub(super) struct Start {
+    pub(super) header: Option<usize>,
+    pub(super) units: Option<usize>,
+    /// The first row below the header and the units.
+    pub(super) data: usize,
+    /// How many names in the header the reader knows.
+    pub(super) known: usize,
+}
+
+impl Start {
+    pub(super) fn find(rows: &[Row], known: Known<'_>) -> Self {
+        let is_data = |row: &Row| !row.commented && row.count_values() > 0;
+        let mut best = None;
+        let mut data_seen = false;
+        for (index, row) in rows.iter().enumerate() {
+            if is_rule(row) {
+                continue;
+            }
+            let values = row.count_values();
+            let known = row.texts().filter(|name| known(&Column::new(0, name))).count();
+            let mut below =
+                (index + 1..rows.len()).filter(|&at| !rows[at].commented && !is_rule(&rows[at])).peekable();
+            let units = below.next_if(|&at| is_units(&rows[at]));
+            let next = below.next().map(|at| &rows[at]);
+            let tops_data = next.is_some_and(|next| is_data(next) && 2 * row.width() > next.width().min(2));
+            let fits_data = next.is_some_and(|next| next.width() == row.width());
+            let plausible = match (row.commented, known) {
+                _ if is_units(row) && best.is_some() => false,
+                // NumPy writes its header as a comment.
+                (true, _) => !data_seen && values == 0 && tops_data && fits_data && known > 0,
+                (false, 0) => !data_seen && values == 0 && tops_data,
+                (false, 1) => !data_seen && values == 0,
+                (false, _) => !data_seen || values == 0,
+            };
+            let rank = (values == 0, tops_data, known, !row.commented);
+            if plausible
+                && best.as_ref().is_none_or(|(best, _)| rank > *best || rank == *best && row.commented)
+            {
+                best = Some((
+                    rank,
+                    Self { header: Some(index), units, data: units.unwrap_or(index) + 1, known },
+                ));
+            }
+            if !row.commented && values >= 2.min(row.width()) {
+                if best.as_ref().is_some_and(|((_, tops_data, ..), start)| *tops_data && start.known > 0) {
+                    break;
+                }
+                data_seen = true;
+            }
+        }
+        best.map_or_else(|| Self::without_header(rows), |(_, start)| start)
+    }
+
+    /// Leaves out a title, which is text in one cell above rows of several.
+    fn without_header(rows: &[Row]) -> Self {
+        let is_title = |row: &&Row| row.commented || row.width() == 1 && row.count_values() == 0;
+        let titles = rows.iter().take_while(is_title).count();
+        Self { data: if titles < rows.len() { titles } else { 0 }, ..Self::default() }
+    }
+}
+
+/// A line drawn with dashes, as below the header of a Markdown or SQL table.
+pub(super) fn is_rule(row: &Row) -> bool {
+    let is_line = |text: &str| text.len() >= 3 && text.bytes().all(|byte| b"-=+:| ".contains(&byte));
+    (0..row.len()).all(|column| row.content(column).is_ok_and(|text| text.is_empty() || is_line(text)))
+}
+
+fn is_units(row: &Row) -> bool {
+    const OTHERS: [&str; 12] =
+        ["hz", "w", "j", "wh", "v", "a", "b", "cycles", "bits", "bytes", "tokens", "flop"];
+    let is_unit = |text: &str| {
+        let lower = text.to_lowercase();
+        let bare = lower.strip_prefix(['k', 'm', 'g', 'u', 'µ', 'μ']).unwrap_or(&lower);
+        text == "-"
+            || TimeUnit::named(text).is_some()
+            || OTHERS.contains(&bare)
+            || split_brackets(text).is_some_and(|(stem, _)| stem.is_empty())
+    };
+    // Half is enough, since work comes in units of every kind.
+    let units = row.texts().filter(|text| is_unit(text)).count();
+    units > 0 && 2 * units >= row.texts().count() && row.count_values() == 0
+}
+
+/// The columns that `start` finds in `rows`.
+pub(super) fn columns(rows: &[Row], start: &Start) -> Vec<Column> {
+    let Some(header) = start.header.map(|index| &rows[index]) else {
+        let first = rows[start.data..].iter().filter(|row| !row.commented);
+        return (0..first.map(Row::width).max().unwrap_or(0)).map(|index| Column::new(index, "")).collect();
+    };
+    let unit_below = |index| {
+        let text = rows[start.units?].text(index);
+        let unit = split_brackets(&text).map_or(&*text, |(_, unit)| unit);
+        (!matches!(unit, "" | "-")).then(|| unit.to_owned())
+    };
+    let column = |index| Column { unit_below: unit_below(index), ..Column::new(index, &header.text(index)) };
+    // An unnamed last column is one only if the first row uses it. Otherwise a cell there has slipped.
+    let first = rows[start.data..].iter().find(|row| !row.commented);
+    (0..header.width().max(first.map_or(0, Row::width).min(header.len()))).map(column).collect()
+}
+
+/// Whether `text` labels a row of sums.
+pub(crate) fn is_total_label(text: &str) -> bool {
+    let label = text.strip_suffix(':').unwrap_or(text);
+    ["total", "totals", "grand total", "gesamt", "summe"].iter().any(|word| word.eq_ignore_ascii_case(label))
+}

@@ -1,0 +1,271 @@
+//! Any table as named columns and a stream of rows, however it was saved.
+//!
+//! The first rows are held as a sample. They show where the header is, and which conventions
+//! settle the ambiguous cells.
+
+mod arrow_schema;
+mod column;
+mod conventions;
+mod header;
+mod json;
+mod open;
+mod parquet;
+mod row;
+mod split;
+mod text;
+mod workbook;
+
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pub(crate) use column::{Column, key};
+pub(crate) use conventions::Conventions;
+pub(crate) use header::is_total_label;
+pub(crate) use row::{Row, trim};
+pub(crate) use split::Syntax;
+pub(crate) use text::TextRows;
+
+use crate::error::{counted, quoted};
+use crate::input::Meter;
+use crate::value::Fault;
+use crate::{Dialect, Error, Format};
+
+/// Tells whether a column is one that the reader looks for. The header has the most of them.
+pub(crate) type Known<'a> = &'a dyn Fn(&Column) -> bool;
+
+pub(crate) struct Table {
+    /// What messages call the table.
+    pub(crate) name: String,
+    pub(crate) format: Format,
+    /// JSON records may add columns as they come.
+    pub(crate) columns: Vec<Column>,
+    pub(crate) meter: Meter,
+    /// Whether a last row labelled "Total" is left out.
+    pub(crate) drops_total: bool,
+    source: Source,
+    sample: VecDeque<Row>,
+    header: Option<Row>,
+    dialect: Dialect,
+    conventions: Conventions,
+    notes: Vec<String>,
+    rows_read: u64,
+    commented_out: usize,
+}
+
+enum Source {
+    Text(TextRows),
+    Json(json::JsonRows),
+    Sheet(std::vec::IntoIter<Row>),
+    Parquet(parquet::ParquetRows),
+}
+
+impl Source {
+    fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
+        match self {
+            Self::Text(rows) => rows.read(row),
+            Self::Json(rows) => rows.read(row),
+            Self::Sheet(rows) => Ok(rows.next().map(|next| *row = next).is_some()),
+            Self::Parquet(rows) => rows.read(row),
+        }
+    }
+
+    fn separator(&self) -> Option<u8> {
+        if let Self::Text(rows) = self { Some(rows.syntax.separator) } else { None }
+    }
+}
+
+impl Table {
+    /// Reads the next row of data into `row`, or returns false at the end.
+    pub(crate) fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
+        if !self.read_data(row)? {
+            return Ok(false);
+        }
+        if self.drops_total
+            && self.rows_read > 0
+            && row.texts().next().is_some_and(is_total_label)
+            && self.labels_first(row)
+        {
+            let mut next = Row::default();
+            if !self.read_data(&mut next)? {
+                self.notes.push(format!("left out the row of totals at the end of {}", self.name));
+                return Ok(false);
+            }
+            self.sample.push_front(next);
+        }
+        self.rows_read += 1;
+        if row.len() > self.columns.len() {
+            self.check_width(row)?;
+        }
+        Ok(true)
+    }
+
+    /// Whether the first cell that holds something holds text, in a format that people add totals to.
+    fn labels_first(&self, row: &Row) -> bool {
+        matches!(self.source, Source::Text(_) | Source::Sheet(_))
+            && (0..row.len())
+                .find(|&column| !row.is_blank(column))
+                .is_some_and(|first| row.content(first).is_ok())
+    }
+
+    fn read_data(&mut self, row: &mut Row) -> Result<bool, Error> {
+        loop {
+            if let Some(held) = self.sample.pop_front() {
+                *row = held;
+            } else if !self.source.read(row)? {
+                return Ok(false);
+            } else if self.source.separator() == Some(b' ') && self.header.is_some() {
+                text::mend_spaced_row(row, self.columns.len());
+            }
+            if row.commented {
+                self.commented_out +=
+                    usize::from(row.width() == self.columns.len() && row.count_values() > 1);
+            } else if !self.is_furniture(row) {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// A drawn line, or the header once more, as in files that were joined.
+    fn is_furniture(&self, row: &Row) -> bool {
+        let repeats = |header: &Row| {
+            (0..row.len().max(header.len())).all(|at| row.content(at).ok() == Some(&header.text(at)))
+        };
+        !matches!(self.source, Source::Parquet(_))
+            && (header::is_rule(row) || self.header.as_ref().is_some_and(repeats))
+    }
+
+    fn check_width(&mut self, row: &Row) -> Result<(), Error> {
+        if let Source::Json(rows) = &self.source
+            && !rows.keys.is_empty()
+        {
+            let known = self.columns.len();
+            self.columns
+                .extend(rows.keys.iter().enumerate().skip(known).map(|(index, key)| Column::new(index, key)));
+            self.apply_conventions();
+        } else if row.width() > self.columns.len() && !matches!(self.format, Format::Swf | Format::Sacct) {
+            let remedy = match self.source.separator() {
+                Some(b',') => "put cells that hold a comma in quotes, or write numbers with a decimal point",
+                Some(_) => "put cells that hold the separator in quotes",
+                None => "give every column a name",
+            };
+            let (last, columns) = (row.text(row.width() - 1), counted(self.columns.len(), "column"));
+            let message = format!(
+                "the row has {} cells, up to {}, but the table has {columns}; {remedy}",
+                row.width(),
+                quoted(&last)
+            );
+            return Err(self.row_error(row, message));
+        }
+        Ok(())
+    }
+
+    /// The first rows of data, as far as they have not been read.
+    pub(crate) fn sample(&self) -> impl Iterator<Item = &Row> {
+        self.sample.iter().filter(|row| !row.commented && !self.is_furniture(row))
+    }
+
+    /// The text after the rows read so far, for a reader that cuts it up by itself.
+    pub(crate) fn remaining_text(&mut self) -> Option<&mut TextRows> {
+        match &mut self.source {
+            Source::Text(rows) if self.sample.is_empty() => Some(rows),
+            _ => None,
+        }
+    }
+
+    /// Lets the source leave all other columns empty.
+    pub(crate) fn keep_only(&mut self, columns: &[usize]) {
+        if let Source::Parquet(rows) = &mut self.source {
+            rows.keep_only(columns);
+        }
+    }
+
+    /// Reads on to the end for what the rest of the table shows about its conventions.
+    pub(crate) fn into_conventions(mut self) -> Conventions {
+        let mut row = Row::default();
+        while let Ok(true) = self.read_data(&mut row) {
+            self.conventions.observe(&row);
+        }
+        self.conventions
+    }
+
+    /// Settles ambiguous cells by the conventions of an earlier reading.
+    pub(crate) fn adopt(&mut self, conventions: Conventions) {
+        self.conventions = conventions;
+        self.apply_conventions();
+    }
+
+    fn apply_conventions(&mut self) {
+        for column in &mut self.columns {
+            column.style = self.conventions.style(column, &self.dialect, self.source.separator());
+        }
+    }
+
+    /// What was assumed or left out so far.
+    pub(crate) fn take_notes(&mut self) -> Vec<String> {
+        let count = std::mem::take(&mut self.commented_out);
+        if count > 0 && self.format != Format::Swf {
+            self.notes.push(format!(
+                "left out {} that {} has commented out",
+                counted(count, "row"),
+                self.name
+            ));
+        }
+        std::mem::take(&mut self.notes)
+    }
+
+    /// The finite number in a cell, and the unit typed after it, which may be empty.
+    pub(crate) fn quantity<'a>(&self, row: &'a Row, column: usize) -> Result<(f64, &'a str), Error> {
+        let read = match row.content(column) {
+            Ok(text) => {
+                self.columns[column].style.quantity(text).map(|(number, unit)| (number.to_f64(), unit))
+            }
+            Err(value) => value.to_f64().map(|number| (number, "")).ok_or(Fault::Unknown),
+        };
+        let finite = read.and_then(|read| if read.0.is_finite() { Ok(read) } else { Err(Fault::Unknown) });
+        finite.map_err(|fault| self.fault(row, column, &fault, "a finite number"))
+    }
+
+    /// The error for a cell that should hold `expected`, such as "a number".
+    pub(crate) fn fault(&self, row: &Row, column: usize, fault: &Fault, expected: &str) -> Error {
+        let error = self.cell_error(row, column, fault.message(&row.text(column), expected));
+        if matches!(fault, Fault::Ambiguous(_)) { error.ambiguous() } else { error }
+    }
+
+    pub(crate) fn cell_error(&self, row: &Row, column: usize, message: impl Into<String>) -> Error {
+        self.row_error(row, message).in_column(&self.columns[column])
+    }
+
+    pub(crate) fn row_error(&self, row: &Row, message: impl Into<String>) -> Error {
+        match self.source {
+            Source::Text(_) | Source::Json(_) => self.error(message).at_line(row.line),
+            Source::Sheet(_) | Source::Parquet(_) => self.error(message).at("row", row.line),
+        }
+    }
+
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
+        Error::new(message).in_file(&self.name)
+    }
+
+    /// For messages: `the columns are "a", "b"`, or that there is no header.
+    pub(crate) fn describe_columns(&self) -> String {
+        const SHOWN: usize = 60;
+        if self.columns.iter().all(|column| column.name.is_empty()) {
+            return format!("the table has no header, so its columns are #1 to #{}", self.columns.len());
+        }
+        let label = |column: &Column| {
+            if column.name.is_empty() { format!("#{}", column.index + 1) } else { quoted(&column.name) }
+        };
+        let names: Vec<String> = self.columns.iter().take(SHOWN).map(label).collect();
+        format!(
+            "the columns are {}{}",
+            names.join(", "),
+            if self.columns.len() > SHOWN { ", ..." } else { "" }
+        )
+    }
+}
+
+/// Runs a decoder of binary files, some of which panic on damaged ones.
+fn shielded<T>(decode: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(decode))
+        .unwrap_or_else(|_| Err("it is damaged; copy or export it again".into()))
+}

@@ -1,0 +1,165 @@
+//! Opens a table: tells its format, takes the sample and names the columns.
+
+use std::collections::VecDeque;
+
+use super::header::{self, SEARCHED_ROWS, Start};
+use super::json::{self, JsonRows};
+use super::parquet::ParquetRows;
+use super::text::{self, SWF_COLUMNS, TextRows};
+use super::{Column, Conventions, Known, Row, Source, Table, workbook};
+use crate::error::counted;
+use crate::input::Input;
+use crate::{Dialect, Error, Format};
+
+const SAMPLE_ROWS: usize = 4096;
+const SAMPLE_BYTES: usize = 4 << 20;
+
+impl Table {
+    /// Opens a table of any format, and decodes the input if it is text.
+    pub(crate) fn open(input: Input, dialect: &Dialect, known: Known<'_>) -> Result<Self, Error> {
+        Self::open_as(input, None, dialect, known)
+    }
+
+    pub(crate) fn open_as(
+        mut input: Input,
+        format: Option<Format>,
+        dialect: &Dialect,
+        known: Known<'_>,
+    ) -> Result<Self, Error> {
+        let format = binary_format(&input)?.or(format);
+        let mut sheet = None;
+        match format {
+            Some(Format::Xlsx) => sheet = Some(workbook::read(&mut input, dialect, known)?),
+            Some(Format::Parquet) => {}
+            _ => input.decode(dialect)?,
+        }
+        let (name, meter, notes) =
+            (input.name.clone(), input.meter.clone(), std::mem::take(&mut input.notes));
+        let (source, format) = match sheet {
+            Some(rows) => (Source::Sheet(rows), Format::Xlsx),
+            None => stream(input, format, known)?,
+        };
+        let mut table = Self {
+            name,
+            format,
+            columns: Vec::new(),
+            meter,
+            drops_total: true,
+            source,
+            sample: VecDeque::new(),
+            header: None,
+            dialect: dialect.clone(),
+            conventions: Conventions::default(),
+            notes,
+            rows_read: 0,
+            commented_out: 0,
+        };
+        table.take_sample()?;
+        table.name_columns(known)?;
+        for row in table.sample.iter().filter(|row| !row.commented) {
+            table.conventions.observe(row);
+        }
+        table.apply_conventions();
+        Ok(table)
+    }
+
+    fn take_sample(&mut self) -> Result<(), Error> {
+        let (mut row, mut bytes, mut uncommented) = (Row::default(), 0, 0);
+        while uncommented < SAMPLE_ROWS
+            && (bytes < SAMPLE_BYTES || uncommented < 3)
+            && self.source.read(&mut row)?
+        {
+            // Of a long run of comments at the top, only the last can be the header.
+            if uncommented == 0 && self.sample.len() == SEARCHED_ROWS / 2
+                || row.commented && bytes >= SAMPLE_BYTES && uncommented == 0
+            {
+                bytes -= self.sample.pop_front().map_or(0, |first| first.bytes());
+            } else if row.commented && bytes >= SAMPLE_BYTES {
+                continue;
+            }
+            uncommented += usize::from(!row.commented);
+            bytes += row.bytes();
+            self.sample.push_back(row.clone());
+        }
+        Ok(())
+    }
+
+    fn name_columns(&mut self, known: Known<'_>) -> Result<(), Error> {
+        let names = match &self.source {
+            Source::Json(rows) if !rows.keys.is_empty() => rows.keys.clone(),
+            Source::Parquet(rows) => rows.names(),
+            _ if self.format == Format::Swf => SWF_COLUMNS.map(String::from).to_vec(),
+            _ => return self.find_header(known),
+        };
+        self.columns = names.iter().enumerate().map(|(index, name)| Column::new(index, name)).collect();
+        Ok(())
+    }
+
+    fn find_header(&mut self, known: Known<'_>) -> Result<(), Error> {
+        let spaced = self.source.separator() == Some(b' ');
+        let rows = self.sample.make_contiguous();
+        let start = Start::find(&rows[..rows.len().min(SEARCHED_ROWS)], known);
+        if let Some(index) = start.header.filter(|_| spaced) {
+            let widest = rows[start.data..].iter().filter(|row| !row.commented).map(Row::width).max();
+            text::mend_spaced_header(&mut rows[index], widest.unwrap_or(0));
+            let width = rows[index].len();
+            rows[start.data..].iter_mut().for_each(|row| text::mend_spaced_row(row, width));
+        }
+        self.columns = header::columns(rows, &start);
+        self.header = start.header.map(|index| rows[index].clone());
+        let above = &rows[..start.header.unwrap_or(start.data)];
+        let with_values = above.iter().filter(|row| !row.commented && row.count_values() > 1).count();
+        if with_values > 0 {
+            self.notes.push(format!(
+                "left out {} above the header of {}",
+                counted(with_values, "row"),
+                self.name
+            ));
+        }
+        self.sample.drain(..start.data);
+        if self.header.as_ref().is_some_and(text::is_sacct_header) {
+            self.format = Format::Sacct;
+        }
+        match &self.header {
+            _ if self.columns.is_empty() => {
+                Err(self.error("it is empty; it needs a header and at least one row"))
+            }
+            // With white space for a separator, a name of two words would shift all later columns.
+            Some(header)
+                if spaced
+                    && self.sample().next().is_some()
+                    && self.sample().all(|row| row.width() < header.width()) =>
+            {
+                let message = format!(
+                    "the header has more words than any row has cells ({}); put names of several words in quotes",
+                    self.describe_columns()
+                );
+                Err(self.row_error(header, message))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The format that the first bytes prove, whatever a flag says.
+fn binary_format(input: &Input) -> Result<Option<Format>, Error> {
+    match input.pending() {
+        [b'P', b'A', b'R', b'1', ..0x20, ..] => Ok(Some(Format::Parquet)),
+        [b'P', b'K', 3, 4, ..] => Ok(Some(Format::Xlsx)),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(input.error(
+            "it is an old Excel file or a workbook with a password; save it as xlsx without one, or as CSV",
+        )),
+        _ => Ok(None),
+    }
+}
+
+fn stream(input: Input, format: Option<Format>, known: Known<'_>) -> Result<(Source, Format), Error> {
+    Ok(match format.or_else(|| json::is_json(input.pending()).then_some(Format::Json)) {
+        Some(Format::Parquet) => (Source::Parquet(ParquetRows::new(input)?), Format::Parquet),
+        Some(Format::Json) => (Source::Json(JsonRows::new(input)?), Format::Json),
+        _ => {
+            let (rows, format) = TextRows::new(input, format, known)?;
+            (Source::Text(rows), format)
+        }
+    })
+}

@@ -1,0 +1,197 @@
+//! Tables in text: tells their syntax from the first lines, and reads them row by row.
+
+use super::Known;
+use super::column::key;
+use super::header::{SEARCHED_ROWS, Start, is_rule};
+use super::row::Row;
+use super::split::{Comments, Stop, Syntax};
+use crate::input::Input;
+use crate::value::{Exact, Fault, Style, Value, is_value};
+use crate::{Error, Format, limits};
+
+/// The fields of the Standard Workload Format, under the names that flags can use.
+pub(super) const SWF_COLUMNS: [&str; 18] = [
+    "job",
+    "submit",
+    "wait",
+    "runtime",
+    "processors",
+    "cpu_time",
+    "memory",
+    "requested_processors",
+    "requested_time",
+    "requested_memory",
+    "status",
+    "user",
+    "group",
+    "executable",
+    "queue",
+    "partition",
+    "preceding_job",
+    "think_time",
+];
+
+pub(crate) struct TextRows {
+    pub(crate) input: Input,
+    pub(crate) syntax: Syntax,
+    /// The line that the pending bytes start on.
+    pub(crate) line: u64,
+}
+
+impl TextRows {
+    /// Returns the format too, as given or as found.
+    pub(super) fn new(
+        mut input: Input,
+        format: Option<Format>,
+        known: Known<'_>,
+    ) -> Result<(Self, Format), Error> {
+        // Telling the syntax takes a few lines, however long they are.
+        while !input.ended() && memchr::memchr2_iter(b'\n', b'\r', input.pending()).nth(4).is_none() {
+            input.extend_record(1)?;
+        }
+        let (syntax, format) = detect(&input, format, known);
+        Ok((Self { input, syntax, line: 1 }, format))
+    }
+
+    /// Reads the next row that holds something.
+    pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
+        loop {
+            let blank = self.input.pending().iter().take_while(|&&byte| byte == b'\n').count();
+            self.input.consume(blank);
+            self.line += blank as u64;
+            if self.input.pending().is_empty() && self.input.ended() {
+                return Ok(false);
+            }
+            row.start(self.line);
+            let message = match self.syntax.split(self.input.pending(), self.input.ended(), row) {
+                Ok(taken) => {
+                    self.input.consume(taken.bytes);
+                    self.line += taken.lines;
+                    if row.width() > 0 {
+                        return Ok(true);
+                    }
+                    continue;
+                }
+                Err(Stop::NeedsMore) => {
+                    self.input.extend_record(self.line)?;
+                    continue;
+                }
+                Err(Stop::UnclosedQuote) => {
+                    "a quote opens here and is never closed; close it or remove it".into()
+                }
+                Err(Stop::TooWide) => format!(
+                    "this row has more cells than the limit of {}; look for missing line breaks",
+                    limits::COLUMNS
+                ),
+            };
+            return Err(self.input.error(message).at_line(self.line));
+        }
+    }
+}
+
+/// The first rows under `syntax`, without consuming them.
+fn preview(input: &Input, syntax: Syntax) -> Vec<Row> {
+    const DATA_ROWS: usize = 60;
+    let (mut text, mut rows, mut uncommented) = (input.pending(), Vec::new(), 0);
+    while !text.is_empty() && uncommented < DATA_ROWS {
+        let mut row = Row::default();
+        let Ok(taken) = syntax.split(text, input.ended(), &mut row) else { break };
+        text = &text[taken.bytes..];
+        if !is_rule(&row) && (!row.commented || rows.len() < SEARCHED_ROWS) {
+            uncommented += usize::from(!row.commented);
+            rows.push(row);
+        }
+    }
+    rows
+}
+
+fn detect(input: &Input, format: Option<Format>, known: Known<'_>) -> (Syntax, Format) {
+    let swf = Syntax { separator: b' ', quotes: false, comments: Comments::Swf };
+    let sacct = Syntax { quotes: false, ..Syntax::new(b'|') };
+    let separators: &[u8] = match format {
+        Some(Format::Swf) => return (swf, Format::Swf),
+        None if is_swf(&preview(input, swf), &input.name) => return (swf, Format::Swf),
+        None | Some(Format::Sacct) if preview(input, sacct).iter().take(5).any(is_sacct_header) => {
+            return (sacct, Format::Sacct);
+        }
+        Some(Format::Tsv) => b"\t",
+        Some(Format::Whitespace) => b" ",
+        Some(Format::Csv) => b";|,\t",
+        _ => b"\t;|, ",
+    };
+    let candidates = separators.iter().rev().map(|&separator| {
+        let mut syntax = Syntax::new(separator);
+        let mut rows = preview(input, syntax);
+        if !rows.iter().any(|row| !row.commented && row.count_values() > 0) {
+            syntax.comments = Comments::Spaced;
+            rows = preview(input, syntax);
+        }
+        (fitness(&rows, known), syntax)
+    });
+    // Of equals the last wins, which is the first of `separators`.
+    let syntax =
+        candidates.max_by_key(|&(fitness, _)| fitness).map_or(Syntax::new(b','), |(_, syntax)| syntax);
+    (syntax, format.unwrap_or(Format::Csv))
+}
+
+/// How well rows make a table: by their shape, the names in the header, and the share of values.
+fn fitness(rows: &[Row], known: Known<'_>) -> (bool, usize, bool, usize) {
+    let start = Start::find(rows, known);
+    let data: Vec<&Row> = rows[start.data..].iter().filter(|row| !row.commented).collect();
+    let named = start.header.is_some_and(|index| rows[index].len() > 1);
+    let shaped = data.iter().filter(|row| row.len() > 1 && row.count_values() > 0).count();
+    let values: usize = data.iter().map(|row| row.count_values()).sum();
+    let cells: usize =
+        data.iter().map(|row| (0..row.len()).filter(|&column| !row.is_blank(column)).count()).sum();
+    let known = if named { start.known } else { 0 };
+    (known > 1 || 2 * shaped > data.len(), known, named, 100 * values / cells.max(1))
+}
+
+fn is_swf(rows: &[Row], name: &str) -> bool {
+    let Some(first) = rows.iter().find(|row| !row.commented) else { return false };
+    let numbers = first.texts().take_while(|text| Exact::parse(text.as_bytes()).is_some()).count();
+    let declared = name.to_lowercase().contains(".swf")
+        || rows
+            .iter()
+            .any(|row| row.commented && matches!(&*row.text(0), "MaxProcs:" | "MaxJobs:" | "UnixStartTime:"));
+    numbers == SWF_COLUMNS.len()
+        || numbers >= 5
+            && (declared || first.len() >= SWF_COLUMNS.len() && first.texts().any(|text| text == "-1"))
+}
+
+/// Whether `row` has the columns of Slurm's accounting, and no column of work.
+pub(super) fn is_sacct_header(row: &Row) -> bool {
+    let has = |names: &[&str]| row.texts().any(|text| names.contains(&key(text).as_str()));
+    has(&["submit"])
+        && has(&["elapsed", "elapsedraw", "cputime", "cputimeraw"])
+        && has(&["jobid", "jobidraw", "ncpus", "alloccpus"])
+        && !has(&["work", "cycles"])
+        && !row.texts().any(|text| text.contains('"'))
+}
+
+/// Rejoins the names that white space has cut apart, as in `release (ms)` and `Job ID`.
+pub(super) fn mend_spaced_header(header: &mut Row, data_width: usize) {
+    const TAILS: [&str; 3] = ["time", "id", "date"];
+    for column in (1..header.len()).rev() {
+        let text = header.text(column).to_lowercase();
+        if text.starts_with(['(', '[']) || header.len() > data_width && TAILS.contains(&text.as_str()) {
+            header.join(column - 1..column + 1, " ");
+        }
+    }
+}
+
+/// Rejoins dates with their times of day and zones while the row is wider than its header.
+pub(super) fn mend_spaced_row(row: &mut Row, width: usize) {
+    let mut column = 0;
+    while row.len() > width && column + 1 < row.len() {
+        let next = row.text(column + 1);
+        let continues =
+            next.contains(':') || !is_value(&next) || next.len() == 5 && next.starts_with(['+', '-']);
+        let joined = format!("{} {next}", row.text(column));
+        if continues && matches!(Style::PLAIN.value(&joined), Ok(Value::Date(_)) | Err(Fault::Ambiguous(_))) {
+            row.join(column..column + 2, " ");
+        } else {
+            column += 1;
+        }
+    }
+}

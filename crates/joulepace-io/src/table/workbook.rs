@@ -1,0 +1,170 @@
+//! Excel workbooks.
+
+use std::io::{self, Cursor, Read};
+use std::vec;
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use jiff::civil::DateTime;
+
+use super::Known;
+use super::header::{SEARCHED_ROWS, Start};
+use super::row::Row;
+use crate::error::quoted;
+use crate::input::Input;
+use crate::value::{Exact, Stamp, Value};
+use crate::{Dialect, Error, limits};
+
+type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// The rows of the sheet that `dialect` names, or else of the first with the most known columns.
+pub(super) fn read(
+    input: &mut Input,
+    dialect: &Dialect,
+    known: Known<'_>,
+) -> Result<vec::IntoIter<Row>, Error> {
+    let bytes = input.read_all(limits::HELD_BYTES)?;
+    let (name, rows, others) = super::shielded(|| {
+        check_size(&bytes)?;
+        let mut book = Xlsx::new(Cursor::new(&bytes[..])).map_err(damaged)?;
+        let (name, others) = choose_sheet(&mut book, dialect.sheet.as_deref(), known)?;
+        let rows = sheet_rows(&mut book, &name, usize::MAX, bytes.len())?;
+        Ok((name, rows, others))
+    })
+    .map_err(|message| input.error(message))?;
+    if others {
+        input.notes.push(format!("read sheet {} of {}; --sheet picks another", quoted(&name), input.name));
+    }
+    input.name = format!("{}, sheet {}", input.name, quoted(&name));
+    Ok(rows.into_iter())
+}
+
+fn damaged(error: impl std::fmt::Display) -> String {
+    format!(
+        "it cannot be read as an xlsx workbook ({error}); if it is an archive, unpack it, and otherwise save it as xlsx or CSV"
+    )
+}
+
+/// Unpacks every part once without keeping it, since the sizes that an archive declares may be false.
+fn check_size(bytes: &[u8]) -> Result<(), String> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut unpacked = 0;
+    for index in 0..archive.len() {
+        let mut part = archive.by_index(index).map_err(damaged)?;
+        while let count @ 1.. =
+            io::copy(&mut part.by_ref().take(1 << 20), &mut io::sink()).map_err(damaged)?
+        {
+            unpacked += count;
+            check_held(bytes.len(), unpacked)?;
+        }
+    }
+    Ok(())
+}
+
+fn check_held(packed: usize, unpacked: u64) -> Result<(), String> {
+    if unpacked > limits::HELD_BYTES {
+        return Err(format!(
+            "it unpacks to more than the limit of {} GiB; save the sheet as CSV",
+            limits::HELD_BYTES >> 30
+        ));
+    }
+    limits::check_unpacking(packed as u64, unpacked)
+}
+
+/// The sheet to read, and whether another would have done as well.
+fn choose_sheet(
+    book: &mut Book<'_>,
+    wanted: Option<&str>,
+    known: Known<'_>,
+) -> Result<(String, bool), String> {
+    let sheets = book.sheets_metadata().to_vec();
+    if let Some(wanted) = wanted {
+        let by_position = || sheets.get(wanted.strip_prefix('#')?.parse::<usize>().ok()?.checked_sub(1)?);
+        let found = sheets
+            .iter()
+            .find(|sheet| sheet.name.to_lowercase() == wanted.to_lowercase())
+            .or_else(by_position);
+        // The name may be meant for another workbook of the same command.
+        let only = || sheets.first().filter(|_| sheets.len() == 1).map(|sheet| (sheet.name.clone(), true));
+        return found.map(|sheet| (sheet.name.clone(), false)).or_else(only).ok_or_else(|| {
+            let names: Vec<String> = sheets.iter().map(|sheet| quoted(&sheet.name)).collect();
+            format!("it has no sheet {}; pass --sheet with one of {}", quoted(wanted), names.join(", "))
+        });
+    }
+    let mut ranked = Vec::new();
+    for sheet in sheets.into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
+        let rows = sheet_rows(book, &sheet.name, SEARCHED_ROWS, 0)?;
+        let has_data = rows.iter().any(|row| row.count_values() > 0 && row.width() > 1);
+        ranked.push((
+            (has_data, Start::find(&rows, known).known.min(2), sheet.visible == SheetVisible::Visible),
+            sheet.name,
+        ));
+    }
+    let (best, name) = ranked.iter().rev().max_by_key(|(rank, _)| *rank).ok_or("it has no sheet of cells")?;
+    Ok((name.clone(), ranked.iter().filter(|(rank, _)| rank.0 && rank.1 == best.1).count() > 1))
+}
+
+fn sheet_rows(book: &mut Book<'_>, name: &str, most: usize, packed: usize) -> Result<Vec<Row>, String> {
+    let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+    let (mut rows, mut row, mut held) = (Vec::new(), Row::default(), 0);
+    while let Some(cell) = cells.next_cell().map_err(damaged)? {
+        let (line, column) = (u64::from(cell.get_position().0) + 1, cell.get_position().1 as usize);
+        if line != row.line {
+            held += row.bytes() as u64;
+            rows.extend((row.width() > 0).then(|| row.clone()));
+            row.start(line);
+        }
+        if rows.len() == most {
+            break;
+        } else if column >= limits::COLUMNS {
+            return Err(damaged("a cell lies past the last column"));
+        }
+        store(cell.get_value(), column, &mut row);
+        check_held(packed, held + row.bytes() as u64)?;
+    }
+    rows.extend((row.width() > 0).then_some(row));
+    for row in &mut rows {
+        row.commented = row.width() == 1 && row.content(0).is_ok_and(|text| text.starts_with("# "));
+    }
+    Ok(rows)
+}
+
+fn store(data: &DataRef<'_>, column: usize, row: &mut Row) {
+    match data {
+        DataRef::Empty => {}
+        DataRef::Int(number) => row.set_value(column, Value::Number(Exact::new((*number).into(), 0))),
+        DataRef::Float(number) => row.set_value(column, Value::Float(*number)),
+        DataRef::SharedString(text) => row.set_text(column, text),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            row.set_text(column, text)
+        }
+        DataRef::Bool(truth) => row.set_text(column, &truth.to_string()),
+        DataRef::Error(error) => row.set_text(column, &error.to_string()),
+        DataRef::DateTime(serial) => match time_value(serial) {
+            Some(value) => row.set_value(column, value),
+            None => row.set_text(column, "#NUM!"),
+        },
+    }
+}
+
+/// A date or a duration, which a workbook stores as a number of days.
+fn time_value(serial: &calamine::ExcelDateTime) -> Option<Value> {
+    const LAST_DAY: f64 = 2_958_466.0;
+    let days = Some(serial.as_f64()).filter(|days| days.abs() < LAST_DAY)?;
+    // A date in a workbook is good to about a microsecond, and Excel itself works in milliseconds.
+    let in_micros = |days: f64| {
+        let (micros, whole_millis) = (days * 86_400e6, (days * 86_400e3).round() * 1e3);
+        let noise = 6.0 * f64::EPSILON * serial.as_f64().abs() * 86_400e6;
+        (if (micros - whole_millis).abs() <= noise { whole_millis } else { micros.round() }) as i128
+    };
+    if serial.is_duration() || days < 1.0 {
+        return Some(Value::Seconds(Exact::new(in_micros(days), -6)));
+    }
+    // The calendar date comes rounded to the millisecond, so take the midnight nearest to it.
+    let (year, month, day, hour, minute, ..) = serial.to_ymd_hms_milli();
+    let civil = DateTime::new(year as i16, month as i8, day as i8, 0, 0, 0, 0).ok()?;
+    let rough = civil.duration_since(DateTime::constant(1970, 1, 1, 0, 0, 0, 0)).as_micros()
+        + (i128::from(hour) * 60 + i128::from(minute)) * 60_000_000;
+    let (of_day, whole_day) = (in_micros(days.fract()), 86_400_000_000);
+    let midnight = (rough - of_day + whole_day / 2).div_euclid(whole_day) * whole_day;
+    Some(Value::Date(Stamp { seconds: Exact::new(midnight + of_day, -6), zone: None }))
+}

@@ -1,0 +1,154 @@
+//! What a cell can hold, and how people spell it.
+
+mod date;
+mod duration;
+mod exact;
+mod number;
+
+pub(crate) use date::{Stamp, write_date};
+pub use duration::TimeUnit;
+pub(crate) use duration::parse_clock_time;
+pub(crate) use exact::Exact;
+
+use crate::error::quoted;
+use crate::{DateOrder, DecimalMark};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Value {
+    /// A number written in decimal.
+    Number(Exact),
+    /// A number stored in binary, which may be infinite or NaN.
+    Float(f64),
+    /// A duration that names its unit, in seconds.
+    Seconds(Exact),
+    Date(Stamp),
+}
+
+/// How a column's ambiguous cells are read. `None` makes such a cell an error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Style {
+    /// The decimal mark in `1.234`.
+    pub(crate) with_point: Option<DecimalMark>,
+    /// The decimal mark in `1,234`.
+    pub(crate) with_comma: Option<DecimalMark>,
+    pub(crate) date_order: Option<DateOrder>,
+}
+
+/// Why a text has no value.
+#[derive(Debug)]
+pub(crate) enum Fault {
+    /// It is nothing like one.
+    Unknown,
+    /// It reads in two ways. The message completes a sentence that starts with the text.
+    Ambiguous(&'static str),
+    /// It is spelled like a value, but there is no such value. The message is as above.
+    Invalid(&'static str),
+}
+
+/// What one text shows about the conventions of its file.
+#[derive(Default)]
+pub(crate) struct Evidence {
+    pub(crate) decimal: Option<DecimalMark>,
+    pub(crate) date_order: Option<DateOrder>,
+}
+
+impl Style {
+    pub(crate) const PLAIN: Self =
+        Self { with_point: Some(DecimalMark::Point), with_comma: None, date_order: None };
+
+    /// Reads a number, a duration or a date.
+    pub(crate) fn value(self, text: &str) -> Result<Value, Fault> {
+        if self.with_point == Some(DecimalMark::Point)
+            && let Some(number) = Exact::parse(text.as_bytes())
+        {
+            return Ok(Value::Number(number));
+        }
+        if let Some((stamp, length)) = Stamp::scan_iso(text.as_bytes())
+            && length == text.len()
+        {
+            return Ok(Value::Date(stamp));
+        }
+        match self.quantity(text) {
+            Ok((number, "")) => return Ok(Value::Number(number)),
+            Ok((number, unit)) => {
+                if let Some(unit) = TimeUnit::named(unit) {
+                    return Ok(Value::Seconds(unit.to_seconds(&number)));
+                }
+            }
+            Err(Fault::Unknown) => {}
+            Err(fault) => return Err(fault),
+        }
+        match duration::parse(text) {
+            Err(Fault::Unknown) => date::parse(text, self.date_order).map(Value::Date),
+            other => other.map(Value::Seconds),
+        }
+    }
+
+    /// Reads a number, and returns the unit after it too.
+    pub(crate) fn quantity(self, text: &str) -> Result<(Exact, &str), Fault> {
+        let spelled = number::Spelled::read(text).ok_or(Fault::Unknown)?;
+        Ok((spelled.value(self)?, spelled.unit))
+    }
+}
+
+impl Evidence {
+    pub(crate) fn of(text: &str) -> Self {
+        if !text.bytes().any(|byte| matches!(byte, b'.' | b',' | b'/' | b'-')) {
+            return Self::default();
+        }
+        match number::Spelled::read(text) {
+            Some(spelled) => Self { decimal: spelled.decimal_mark(), date_order: None },
+            None => Self { decimal: None, date_order: date::evident_order(text) },
+        }
+    }
+}
+
+/// Whether `text` is spelled like a number, a duration or a date, as opposed to a name.
+pub(crate) fn is_value(text: &str) -> bool {
+    !matches!(Style::PLAIN.value(text), Err(Fault::Unknown))
+        || number::Spelled::read(text).is_some_and(|spelled| text.contains(' ') && spelled.unit.len() <= 3)
+}
+
+impl Fault {
+    /// The message for `text`, found where `expected` (such as "a number") should be.
+    pub(crate) fn message(&self, text: &str, expected: &str) -> String {
+        match self {
+            Self::Unknown if text.is_empty() => {
+                format!("the cell is empty; write {expected} there or remove the row")
+            }
+            Self::Unknown => format!("{} is not {expected}; correct it or remove the row", quoted(text)),
+            Self::Ambiguous(reason) | Self::Invalid(reason) => format!("{} {reason}", quoted(text)),
+        }
+    }
+}
+
+impl Value {
+    /// The nearest double, for all but dates.
+    pub(crate) fn to_f64(&self) -> Option<f64> {
+        match self {
+            Self::Number(number) | Self::Seconds(number) => Some(number.to_f64()),
+            Self::Float(number) => Some(*number),
+            Self::Date(_) => None,
+        }
+    }
+
+    /// The value in seconds, where bare numbers are in `unit` and dates count from the Unix epoch.
+    pub(crate) fn to_seconds(&self, unit: TimeUnit) -> Option<Exact> {
+        Some(match self {
+            Self::Number(number) => unit.to_seconds(number),
+            Self::Float(number) => unit.to_seconds(&Exact::from_f64(*number)?),
+            Self::Seconds(seconds) | Self::Date(Stamp { seconds, .. }) => seconds.clone(),
+        })
+    }
+
+    /// The value as a CSV file would hold it.
+    pub(crate) fn to_text(&self) -> String {
+        let mut text = Vec::new();
+        match self {
+            Self::Number(number) | Self::Seconds(number) => number.write(&mut text),
+            Self::Float(number) => return number.to_string(),
+            Self::Date(stamp) => write_date(&stamp.seconds, stamp.zone, &mut text),
+        }
+        String::from_utf8_lossy(&text).into_owned()
+    }
+}
