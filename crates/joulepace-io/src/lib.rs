@@ -5,7 +5,9 @@ mod dialect;
 mod error;
 mod ids;
 mod input;
+mod jobs;
 mod limits;
+mod schedule;
 mod table;
 mod value;
 
@@ -13,4 +15,6 @@ pub use clock::Clock;
 pub use dialect::{DateOrder, DecimalMark, Dialect, Format};
 pub use error::Error;
 pub use ids::Ids;
+pub use jobs::{JobOptions, Trace, read_jobs};
+pub use schedule::{Schedule, read_schedule};
 pub use value::TimeUnit;

@@ -4,6 +4,12 @@
 pub(crate) const LINE_BYTES: usize = 8 << 20;
 /// Columns of a table. A spreadsheet has at most 16,384.
 pub(crate) const COLUMNS: usize = 20_000;
+/// Bytes of a `--work` or `--runtime` expression.
+pub(crate) const EXPRESSION_BYTES: usize = 2000;
+/// Brackets within brackets in such an expression.
+pub(crate) const EXPRESSION_DEPTH: usize = 32;
+/// Rows of a schedule.
+pub(crate) const PIECES: usize = 4 * joulepace::MAX_JOBS;
 /// Bytes of a file that must be held whole: a workbook, or Parquet that is piped or compressed.
 pub(crate) const HELD_BYTES: u64 = 2 << 30;
 /// Compressed input may always unpack to this size.

@@ -36,6 +36,11 @@ impl Names {
         self.ends.len()
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.text.clear();
+        self.ends.clear();
+    }
+
     fn bytes(&self) -> usize {
         self.text.len() + size_of_val(&self.ends[..])
     }
@@ -58,11 +63,6 @@ impl IdsBuilder {
     pub(crate) fn new(frugal: bool) -> Self {
         let none = Series { prefix: String::new(), first: 1, width: 1, count: 0 };
         Self { state: State::Counted(none), most_bytes: if frugal { FRUGAL_BYTES } else { usize::MAX } }
-    }
-
-    /// Whether [`push`](Self::push) still looks at the name.
-    pub(crate) fn keeps_names(&self) -> bool {
-        !matches!(self.state, State::Dropped(_))
     }
 
     #[inline]

@@ -9,6 +9,8 @@ use std::hash::BuildHasher;
 pub(crate) use builder::{IdsBuilder, Names};
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use crate::table::{is_total_label, trim};
+
 /// A distinct name for each job, by input index.
 ///
 /// ```
@@ -92,6 +94,11 @@ impl Ids {
         }
     }
 
+    /// Whether a job has a name such as "Total", so that such a row of a schedule is no sum.
+    pub(crate) fn has_total_label(&self) -> bool {
+        matches!(&self.0, Store::Listed(listed) if (0..self.len()).any(|index| is_total_label(listed.names.get(index))))
+    }
+
     /// The job that a schedule's cell names, whether the cell is guarded or not.
     pub(crate) fn index_of_cell(&self, cell: &str) -> Option<usize> {
         (guard::unguarded(cell).and_then(|name| self.index_of(name)))
@@ -107,7 +114,7 @@ impl<S: AsRef<str>> FromIterator<S> for Ids {
     fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
         let mut builder = IdsBuilder::new(false);
         for name in names {
-            builder.push(crate::table::trim(name.as_ref()));
+            builder.push(trim(name.as_ref()));
         }
         builder.finish(&mut Vec::new())
     }

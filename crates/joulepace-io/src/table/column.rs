@@ -75,15 +75,15 @@ impl Column {
             Ok(text) => text,
             Err(value) => return Ok(value.clone()),
         };
-        self.style.value(text).or_else(|fault| match self.style.quantity(text) {
-            // The cell repeats the unit that the header gives.
-            Ok((number, unit))
-                if self.stem_and_unit(|_| true).1.is_some_and(|own| own.eq_ignore_ascii_case(unit)) =>
-            {
-                Ok(Value::Number(number))
-            }
-            _ => Err(fault),
-        })
+        let value = self.style.value(text);
+        if matches!(value, Ok(Value::Seconds(_)) | Err(_))
+            && let Ok((number, unit)) = self.style.quantity(text)
+            && self.stem_and_unit(|_| true).1.is_some_and(|own| own.eq_ignore_ascii_case(unit))
+        {
+            // The cell only repeats the unit that the header gives.
+            return Ok(Value::Number(number));
+        }
+        value
     }
 }
 

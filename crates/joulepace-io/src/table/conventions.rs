@@ -36,7 +36,7 @@ struct Tally {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Conventions {
+pub(super) struct Conventions {
     columns: Vec<Tally>,
     table: Tally,
 }

@@ -70,7 +70,9 @@ impl JsonRows {
             match (pending.first(), self.in_array) {
                 (None, false) => return Ok(false),
                 (None, true) => {
-                    return Err(self.error("the array is never closed, so the file is cut off; copy it again"));
+                    return Err(
+                        self.error("the array is never closed, so the file is cut off; copy it again")
+                    );
                 }
                 (Some(b']'), true) if self.wrapped => return self.finish_wrapper(),
                 (Some(b']'), true) => self.in_array = false,

@@ -10,6 +10,7 @@ mod header;
 mod json;
 mod open;
 mod parquet;
+mod roles;
 mod row;
 mod split;
 mod text;
@@ -19,11 +20,13 @@ use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub(crate) use column::{Column, key};
-pub(crate) use conventions::Conventions;
 pub(crate) use header::is_total_label;
+pub(crate) use roles::Role;
 pub(crate) use row::{Row, trim};
 pub(crate) use split::Syntax;
 pub(crate) use text::TextRows;
+
+use conventions::Conventions;
 
 use crate::error::{counted, quoted};
 use crate::input::Meter;
@@ -179,19 +182,14 @@ impl Table {
         }
     }
 
-    /// Reads on to the end for what the rest of the table shows about its conventions.
-    pub(crate) fn into_conventions(mut self) -> Conventions {
-        let mut row = Row::default();
-        while let Ok(true) = self.read_data(&mut row) {
-            self.conventions.observe(&row);
-        }
-        self.conventions
+    /// How the rows are cut, if the table is text.
+    pub(crate) fn syntax(&self) -> Option<Syntax> {
+        if let Source::Text(rows) = &self.source { Some(rows.syntax) } else { None }
     }
 
-    /// Settles ambiguous cells by the conventions of an earlier reading.
-    pub(crate) fn adopt(&mut self, conventions: Conventions) {
-        self.conventions = conventions;
-        self.apply_conventions();
+    /// The cells of the header, with the empty ones that a separator at its end makes.
+    pub(crate) fn header_cells(&self) -> usize {
+        self.header.as_ref().map_or(self.columns.len(), Row::len)
     }
 
     fn apply_conventions(&mut self) {
@@ -223,6 +221,14 @@ impl Table {
         };
         let finite = read.and_then(|read| if read.0.is_finite() { Ok(read) } else { Err(Fault::Unknown) });
         finite.map_err(|fault| self.fault(row, column, &fault, "a finite number"))
+    }
+
+    /// The number of a core.
+    pub(crate) fn core(&self, row: &Row, column: usize) -> Result<u32, Error> {
+        match self.quantity(row, column) {
+            Ok((number, "")) if f64::from(number as u32) == number => Ok(number as u32),
+            _ => Err(self.fault(row, column, &Fault::Unknown, "a core (a whole number from 0)")),
+        }
     }
 
     /// The error for a cell that should hold `expected`, such as "a number".

@@ -1,6 +1,7 @@
 //! Opens a table: tells its format, takes the sample and names the columns.
 
 use std::collections::VecDeque;
+use std::path::Path;
 
 use super::header::{self, SEARCHED_ROWS, Start};
 use super::json::{self, JsonRows};
@@ -15,6 +16,29 @@ const SAMPLE_ROWS: usize = 4096;
 const SAMPLE_BYTES: usize = 4 << 20;
 
 impl Table {
+    /// Runs `read` on the table that `open` makes of a file. If it meets an ambiguous cell, the rest
+    /// of the file is searched for one that settles the matter, and the file is read again.
+    pub(crate) fn read_file<T>(
+        path: &Path,
+        open: impl Fn(Input) -> Result<Self, Error>,
+        read: impl Fn(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let mut table = open(Input::open(path)?)?;
+        match read(&mut table) {
+            Err(error) if error.is_ambiguous() && table.meter.total().is_some() => {}
+            outcome => return outcome,
+        }
+        let mut row = Row::default();
+        while let Ok(true) = table.read_data(&mut row) {
+            table.conventions.observe(&row);
+        }
+        let conventions = std::mem::take(&mut table.conventions);
+        drop(table);
+        let mut again = Self { conventions, ..open(Input::open(path)?)? };
+        again.apply_conventions();
+        read(&mut again)
+    }
+
     /// Opens a table of any format, and decodes the input if it is text.
     pub(crate) fn open(input: Input, dialect: &Dialect, known: Known<'_>) -> Result<Self, Error> {
         Self::open_as(input, None, dialect, known)

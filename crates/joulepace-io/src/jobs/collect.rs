@@ -1,0 +1,160 @@
+//! Gathers jobs as columns, and makes the trace of them.
+
+use joulepace::{Jobs, MAX_JOBS};
+
+use super::Trace;
+use super::layout::Layout;
+use crate::error::counted;
+use crate::ids::{IdsBuilder, Names};
+use crate::table::Table;
+use crate::{Clock, Error, Format};
+
+/// The largest time or work that the planner takes.
+pub(super) const LARGEST: f64 = 1e100;
+
+pub(super) struct Job {
+    pub(super) release: f64,
+    /// 0 for a job that is left out, which keeps input indices equal to rows.
+    pub(super) work: f64,
+    pub(super) deadline: f64,
+    pub(super) core: Option<u32>,
+}
+
+#[derive(Default)]
+pub(super) struct Columns {
+    release: Vec<f64>,
+    work: Vec<f64>,
+    /// Ends with the last job that has a deadline.
+    deadline: Vec<f64>,
+    core: Vec<u32>,
+}
+
+impl Columns {
+    #[inline(always)]
+    pub(super) fn push(&mut self, job: Job) {
+        if job.deadline != f64::INFINITY {
+            self.deadline.resize(self.len(), f64::INFINITY);
+            self.deadline.push(job.deadline);
+        }
+        // Adding zero turns -0 into 0.
+        self.release.push(job.release + 0.0);
+        self.work.push(job.work + 0.0);
+        if let Some(core) = job.core {
+            self.core.push(core);
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.release.len()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.release.clear();
+        self.work.clear();
+        self.deadline.clear();
+        self.core.clear();
+    }
+
+    fn append(&mut self, other: &Self) {
+        if !other.deadline.is_empty() {
+            self.deadline.resize(self.len(), f64::INFINITY);
+            self.deadline.extend_from_slice(&other.deadline);
+        }
+        self.release.extend_from_slice(&other.release);
+        self.work.extend_from_slice(&other.work);
+        self.core.extend_from_slice(&other.core);
+    }
+
+    fn make_room(&mut self, more: usize) -> Result<(), String> {
+        if self.len() + more > MAX_JOBS {
+            return Err(format!("there are more than the limit of {MAX_JOBS} jobs; plan the trace in parts"));
+        }
+        let reserved = self.release.try_reserve(more).and_then(|()| self.work.try_reserve(more));
+        reserved.map_err(|_| format!("memory ran out after {} jobs; plan the trace in parts", self.len()))
+    }
+
+    fn into_jobs(self) -> Result<Jobs<'static>, joulepace::Error> {
+        let Self { release, work, mut deadline, core } = self;
+        let count = release.len();
+        let mut jobs = Jobs::new(release, work)?;
+        if !deadline.is_empty() {
+            deadline.resize(count, f64::INFINITY);
+            jobs = jobs.with_deadlines(deadline)?;
+        }
+        if core.is_empty() { Ok(jobs) } else { jobs.with_cores(core) }
+    }
+}
+
+pub(super) struct Collector {
+    columns: Columns,
+    ids: IdsBuilder,
+    named: usize,
+    /// Rows that are steps of a Slurm job.
+    pub(super) steps: usize,
+    /// Room for evaluating the work.
+    pub(super) stack: Vec<f64>,
+}
+
+impl Collector {
+    pub(super) fn new(frugal: bool) -> Self {
+        Self {
+            columns: Columns::default(),
+            ids: IdsBuilder::new(frugal),
+            named: 0,
+            steps: 0,
+            stack: Vec::new(),
+        }
+    }
+
+    pub(super) fn push(&mut self, job: Job, id: Option<&str>) -> Result<(), String> {
+        self.columns.make_room(1)?;
+        if let Some(id) = id {
+            // JSON records before the first with an id have none.
+            (self.named..self.columns.len()).for_each(|_| self.ids.push(""));
+            self.ids.push(id);
+            self.named = self.columns.len() + 1;
+        }
+        self.columns.push(job);
+        Ok(())
+    }
+
+    pub(super) fn append(&mut self, columns: &Columns, ids: &Names) -> Result<(), String> {
+        self.columns.make_room(columns.len())?;
+        self.columns.append(columns);
+        (0..ids.len()).for_each(|index| self.ids.push(ids.get(index)));
+        self.named += ids.len();
+        Ok(())
+    }
+
+    pub(super) fn finish(self, table: &mut Table, layout: Layout, clock: Clock) -> Result<Trace, Error> {
+        let rows = self.columns.len();
+        if rows == 0 {
+            let message = if self.steps > 0 {
+                "it has steps but no jobs; run sacct with --allocations"
+            } else {
+                "it has no jobs; it needs at least one row of them"
+            };
+            return Err(table.error(message));
+        }
+        let mut notes = table.take_notes();
+        notes.extend(layout.notes);
+        let ids = if self.named == 0 { crate::Ids::rows(rows) } else { self.ids.finish(&mut notes) };
+        let jobs = self.columns.into_jobs().map_err(|error| table.error(error.to_string()))?;
+        let skipped = jobs.skipped();
+        if self.steps > 0 {
+            notes.push(format!(
+                "left out {}, since steps repeat the time of their job",
+                counted(self.steps, "step")
+            ));
+        }
+        if skipped > 0 {
+            let reason = if matches!(table.format, Format::Swf | Format::Sacct) {
+                "no work, or with an unknown time or size"
+            } else {
+                "no work"
+            };
+            notes.push(format!("skipped {} with {reason}", counted(skipped, "job")));
+        }
+        Ok(Trace { jobs, ids, clock, work_is_runtime: layout.work.is_runtime, skipped, notes })
+    }
+}

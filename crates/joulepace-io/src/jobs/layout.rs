@@ -1,0 +1,197 @@
+//! Decides which columns make a job, and in which units.
+
+use super::expression::Expression;
+use super::names::{CORE, DEADLINE, ID, RELEASE, RUNTIME, WORK};
+use super::{JobOptions, cluster};
+use crate::error::quoted;
+use crate::table::{Role, Table};
+use crate::value::Value;
+use crate::{Error, Format, TimeUnit};
+
+pub(super) struct Layout {
+    pub(super) release: TimeColumn,
+    pub(super) deadline: Option<TimeColumn>,
+    pub(super) work: Work,
+    pub(super) id: Option<usize>,
+    pub(super) core: Option<usize>,
+    pub(super) notes: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct TimeColumn {
+    pub(super) index: usize,
+    /// The unit of bare numbers.
+    pub(super) unit: TimeUnit,
+    /// Neither a flag nor the header gave the unit.
+    pub(super) assumed: bool,
+}
+
+pub(super) struct Work {
+    pub(super) expression: Expression,
+    pub(super) is_runtime: bool,
+    /// The unit of a runtime that is one column. Seconds leave a number as it is written.
+    pub(super) unit: TimeUnit,
+    /// A column, and the one that stands in where it is unknown.
+    pub(super) fallback: Option<(usize, usize)>,
+}
+
+impl Work {
+    pub(super) fn new(expression: Expression, is_runtime: bool) -> Self {
+        Self { expression, is_runtime, unit: TimeUnit::Seconds, fallback: None }
+    }
+}
+
+impl Layout {
+    pub(super) fn find(table: &Table, options: &JobOptions) -> Result<Self, Error> {
+        let mut notes = Vec::new();
+        let given_work = given_work(table, options)?;
+        // A column that a flag gives to one role is no candidate for another.
+        let mut taken: Vec<usize> =
+            given_work.iter().filter_map(|work| work.expression.only_column()).collect();
+        for name in [&options.release, &options.deadline].into_iter().flatten() {
+            taken.extend(table.named(name)?);
+        }
+        let release = match &options.release {
+            Some(name) => table.named(name)?.ok_or_else(|| table.no_such_column("--release", name))?,
+            None => table.require(&RELEASE, &taken)?,
+        };
+        let mut work = match (given_work, table.format) {
+            (Some(work), _) => work,
+            (None, Format::Swf | Format::Sacct) => cluster::usual_work(table, &mut notes)?,
+            (None, _) => {
+                let column = table.require(&WORK, &taken)?;
+                Work::new(Expression::product(&[column]), RUNTIME.fits(&table.columns[column]))
+            }
+        };
+        let release = release_column(table, release, options.time_unit, &mut notes)?;
+        if work.is_runtime {
+            work.unit = runtime_unit(table, &work.expression, options.time_unit, release.unit, &mut notes);
+        }
+        let deadline = optional(table, &DEADLINE, options.deadline.as_deref(), &taken)?;
+        let deadline =
+            deadline.map(|index| deadline_column(table, index, release, options.time_unit, &mut notes));
+        let id = match optional(table, &ID, options.id.as_deref(), &[])? {
+            None if table.format == Format::Sacct && options.id.is_none() => cluster::sacct_id(table),
+            id => id,
+        };
+        let core = optional(table, &CORE, options.core.as_deref(), &taken)?;
+        Ok(Self { release, deadline, work, id, core, notes })
+    }
+
+    pub(super) fn columns_used(&self) -> Vec<usize> {
+        let single = [Some(self.release.index), self.deadline.map(|column| column.index), self.id, self.core];
+        single.into_iter().flatten().chain(self.work.expression.columns.iter().copied()).collect()
+    }
+}
+
+fn given_work(table: &Table, options: &JobOptions) -> Result<Option<Work>, Error> {
+    Ok(match (&options.work, &options.runtime) {
+        (Some(_), Some(_)) => {
+            return Err(Error::new("--work and --runtime both give the size of the jobs; pass only one"));
+        }
+        (Some(text), None) => Some(Work::new(Expression::parse(text, "--work", table)?, false)),
+        (None, Some(text)) => Some(Work::new(Expression::parse(text, "--runtime", table)?, true)),
+        (None, None) => None,
+    })
+}
+
+fn optional(
+    table: &Table,
+    role: &Role,
+    given: Option<&str>,
+    taken: &[usize],
+) -> Result<Option<usize>, Error> {
+    let Some(name) = given else { return table.find(role, taken) };
+    match table.named(name)? {
+        None if !name.eq_ignore_ascii_case("none") => {
+            Err(table.no_such_column(role.flag.unwrap_or_default(), name))
+        }
+        column => Ok(column),
+    }
+}
+
+/// Whether the first cell that a column fills is a number with no unit of its own.
+fn holds_bare_numbers(table: &Table, column: usize) -> bool {
+    let mut values = table.sample().filter_map(|row| table.columns[column].value(row).ok());
+    matches!(values.next(), Some(Value::Number(_) | Value::Float(_)))
+}
+
+fn release_column(
+    table: &Table,
+    index: usize,
+    flag: Option<TimeUnit>,
+    notes: &mut Vec<String>,
+) -> Result<TimeColumn, Error> {
+    let (column, header) = (&table.columns[index], table.time_unit(index));
+    match (flag, header, column.stated_unit()) {
+        (Some(flag), Some(header), _) if flag != header => {
+            notes.push(format!(
+                "read column {column} in {flag}, as --time-unit says, though its header says {header}"
+            ));
+        }
+        (None, None, Some(unit)) if holds_bare_numbers(table, index) && !is_epoch_label(unit) => {
+            let message = format!(
+                "{} is not a unit of time; pass --time-unit with one of s, ms, us, ns, min, h, d",
+                quoted(unit)
+            );
+            return Err(table.error(message).in_column(column));
+        }
+        _ => {}
+    }
+    let unit = flag.or(header);
+    Ok(TimeColumn { index, unit: unit.unwrap_or_default(), assumed: unit.is_none() })
+}
+
+fn is_epoch_label(text: &str) -> bool {
+    ["utc", "unix", "epoch"].iter().any(|label| label.eq_ignore_ascii_case(text))
+}
+
+/// Deadlines are on the releases' clock, so they share their unit unless they name another.
+fn deadline_column(
+    table: &Table,
+    index: usize,
+    release: TimeColumn,
+    flag: Option<TimeUnit>,
+    notes: &mut Vec<String>,
+) -> TimeColumn {
+    let header = table.time_unit(index);
+    if header.is_none()
+        && flag.is_none()
+        && release.unit != TimeUnit::Seconds
+        && holds_bare_numbers(table, index)
+    {
+        notes.push(format!("read column {} in {}, like the releases", table.columns[index], release.unit));
+    }
+    // One flag overrules a wrong unit in both headers.
+    let own = header.filter(|_| header != table.time_unit(release.index));
+    TimeColumn { index, unit: own.unwrap_or(release.unit), assumed: false }
+}
+
+/// One column is a time and follows its header or the flag. Arithmetic is in seconds as written.
+fn runtime_unit(
+    table: &Table,
+    expression: &Expression,
+    flag: Option<TimeUnit>,
+    release: TimeUnit,
+    notes: &mut Vec<String>,
+) -> TimeUnit {
+    let Some(column) = expression.only_column() else {
+        let mut units =
+            expression.columns.iter().filter_map(|&column| table.time_unit(column)).chain([release]);
+        if let Some(other) = units.find(|&unit| unit != TimeUnit::Seconds) {
+            notes.push(format!(
+                "took the result of --runtime as seconds, with no column converted from {other}"
+            ));
+        }
+        return TimeUnit::Seconds;
+    };
+    let header = table.time_unit(column);
+    let unit = header.or(flag).unwrap_or_default();
+    if header.is_none() && release != TimeUnit::Seconds && holds_bare_numbers(table, column) {
+        notes.push(format!(
+            "read column {} in {unit}; a unit in its header would change that",
+            table.columns[column]
+        ));
+    }
+    unit
+}

@@ -1,0 +1,158 @@
+//! Job files.
+//!
+//! `layout` decides what each column means and `rows` turns any row into a job. `fast` reads long
+//! runs of plain rows on two threads, and leaves every row that it is unsure of to `rows`.
+
+mod blocks;
+mod cluster;
+mod collect;
+mod expression;
+mod fast;
+mod layout;
+mod names;
+mod rows;
+
+use std::path::Path;
+
+use joulepace::Jobs;
+
+use crate::input::Input;
+use crate::table::{Column, Row, Table};
+use crate::{Clock, Dialect, Error, Format, Ids, TimeUnit};
+use collect::Collector;
+use fast::FastReader;
+use layout::Layout;
+
+/// How to read a job file. The defaults find the format and the columns from the content.
+///
+/// A column is given by name, or by position as `#1`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct JobOptions {
+    /// The column of release times.
+    pub release: Option<String>,
+    /// The column of deadlines, or `none` to ignore one that its name would select.
+    pub deadline: Option<String>,
+    /// The column of job names, or `none`.
+    pub id: Option<String>,
+    /// The column that assigns jobs to cores, or `none`.
+    pub core: Option<String>,
+    /// The work: a column, or arithmetic on columns and numbers such as `input + 10*output`.
+    pub work: Option<String>,
+    /// The same, in seconds at top speed.
+    pub runtime: Option<String>,
+    /// The unit of times that are bare numbers.
+    pub time_unit: Option<TimeUnit>,
+    /// The format, where the content does not tell.
+    pub format: Option<Format>,
+    /// How to read ambiguous cells.
+    pub dialect: Dialect,
+    /// Names jobs by row when their ids would take much memory. Such names match no schedule.
+    pub summary_only: bool,
+}
+
+/// The contents of a job file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The jobs, with times in seconds from the clock's origin.
+    pub jobs: Jobs<'static>,
+    /// Their names, by input index.
+    pub ids: Ids,
+    /// Turns those times back into the file's.
+    pub clock: Clock,
+    /// The work is in seconds at top speed, so it must be scaled by the processor's top speed.
+    pub work_is_runtime: bool,
+    /// Jobs left out because they have no work, or because their format marks them as unknown.
+    pub skipped: usize,
+    /// What was assumed or left out, to be told to the user.
+    pub notes: Vec<String>,
+}
+
+/// Told the bytes read so far, and the size of the file if that is known.
+pub(crate) type Progress<'a> = &'a (dyn Fn(u64, Option<u64>) + Sync);
+
+/// The grain of the fast reader.
+#[derive(Clone, Copy)]
+struct Pace {
+    /// Bytes that a thread takes at a time. A block and its jobs stay in the core's own cache.
+    block_bytes: usize,
+    /// Rows to read singly after one that the fast reader refused, to pay for restarting it.
+    single_rows: u64,
+}
+
+const PACE: Pace = Pace { block_bytes: 256 << 10, single_rows: 4096 };
+
+/// Reads a job file of any supported format, or standard input for `-`.
+///
+/// `progress` is told now and then the bytes read so far, and the file's size if that is known.
+///
+/// ```
+/// use joulepace_io::{JobOptions, read_jobs};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("requests.csv");
+/// std::fs::write(&path, "arrival_ms;input;output\n0;40;2\n1500;10;1\n")?;
+/// let mut options = JobOptions::default();
+/// options.work = Some("input + 10*output".into());
+///
+/// let trace = read_jobs(&path, &options, &|_, _| {})?;
+/// assert_eq!(trace.jobs.release(), [0.0, 1.5]);
+/// assert_eq!(trace.jobs.work(), [60.0, 20.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// The file cannot be read, is past a limit, has no jobs, or has a cell that is wrong or ambiguous.
+pub fn read_jobs(
+    path: &Path,
+    options: &JobOptions,
+    progress: &(dyn Fn(u64, Option<u64>) + Sync),
+) -> Result<Trace, Error> {
+    Table::read_file(path, |input| open(input, options), |table| read_table(table, options, PACE, progress))
+}
+
+fn open(input: Input, options: &JobOptions) -> Result<Table, Error> {
+    let is_known = names::known_columns(options);
+    Table::open_as(input, options.format, &options.dialect, &is_known)
+}
+
+fn read_table(
+    table: &mut Table,
+    options: &JobOptions,
+    pace: Pace,
+    progress: Progress<'_>,
+) -> Result<Trace, Error> {
+    let mut layout = Layout::find(table, options)?;
+    table.keep_only(&layout.columns_used());
+    let clock = rows::choose_clock(table, &mut layout);
+    let fast = FastReader::new(table, &layout, &clock);
+    let mut jobs = Collector::new(options.summary_only);
+    let (mut row, mut rows_read, mut columns_seen) = (Row::default(), 0, table.columns.len());
+    while table.read(&mut row)? {
+        if table.columns.len() > columns_seen {
+            // A JSON record has brought new keys, perhaps the first deadline.
+            if table.columns[columns_seen..]
+                .iter()
+                .any(|column: &Column| names::known_columns(options)(column))
+            {
+                layout = Layout { notes: layout.notes, ..Layout::find(table, options)? };
+            }
+            columns_seen = table.columns.len();
+        }
+        rows::add_job(table, &mut row, &layout, &clock, &mut jobs)?;
+        rows_read += 1;
+        if rows_read % pace.single_rows == 0 {
+            progress(table.meter.done(), table.meter.total());
+            if let (Some(fast), Some(text)) = (&fast, table.remaining_text()) {
+                fast.read(text, pace.block_bytes, &mut jobs, progress)?;
+            }
+        }
+    }
+    progress(table.meter.total().unwrap_or(table.meter.done()), table.meter.total());
+    jobs.finish(table, layout, clock)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,199 @@
+//! The tolerant reader: one row of any table to one job.
+
+use super::cluster;
+use super::collect::{Collector, Job, LARGEST};
+use super::layout::{Layout, TimeColumn};
+use crate::error::quoted;
+use crate::table::{Row, Table};
+use crate::value::{Exact, Fault, Value};
+use crate::{Clock, Error, TimeUnit};
+
+/// Traces that start within this many seconds of zero keep their own numbers. A double resolves a
+/// tenth of a picosecond there.
+const UNSHIFTED_SECONDS: f64 = 1000.0;
+
+/// How people and programs leave a deadline open.
+const NO_DEADLINE: [&str; 14] =
+    ["", "-", "–", "none", "null", "na", "n/a", "nat", "<na>", "\\n", "inf", "+inf", "infinity", "never"];
+
+/// Puts the origin at the earliest release of the sample.
+pub(super) fn choose_clock(table: &Table, layout: &mut Layout) -> Clock {
+    let TimeColumn { index, unit, assumed } = layout.release;
+    let known = table.sample().filter(|row| !cluster::is_unknown(table, row, index));
+    let values: Vec<Value> = known.filter_map(|row| table.columns[index].value(row).ok()).collect();
+    let dates = matches!(values.first(), Some(Value::Date(_)));
+    let alike = values.iter().filter(|value| matches!(value, Value::Date(_)) == dates);
+    let earliest = alike
+        .filter_map(|value| Some((value.to_seconds(unit)?.floor_at(-9)?, value)))
+        .min_by_key(|&(nanos, _)| nanos);
+    match earliest {
+        Some((nanos, Value::Date(stamp))) => Clock::dates(nanos, stamp.zone),
+        Some((nanos, _)) => {
+            let seconds = Exact::new(nanos, -9).to_f64();
+            if assumed {
+                layout.notes.extend(doubt_about_seconds(seconds, &table.columns[index].key()));
+            }
+            Clock::numbers(if seconds.abs() < UNSHIFTED_SECONDS { 0 } else { nanos }).with_unit(unit)
+        }
+        None => Clock::default(),
+    }
+}
+
+/// A note for a first release that looks like a recent date in another unit.
+fn doubt_about_seconds(first: f64, name: &str) -> Option<String> {
+    let is_recent = |seconds: f64| (9e8..4.2e9).contains(&seconds);
+    let (what, unit) =
+        match [(1e3, "ms"), (1e6, "us"), (1e9, "ns")].into_iter().find(|(scale, _)| is_recent(first / scale))
+        {
+            Some((_, unit)) => (format!("Unix time in {unit}"), unit),
+            // Spreadsheets count days from 1900.
+            None if (name.contains("date") || name.contains("stamp"))
+                && (36_000.0..55_000.0).contains(&first) =>
+            {
+                ("a spreadsheet's dates".into(), "d")
+            }
+            None => return None,
+        };
+    Some(format!("the releases were read as seconds but look like {what}; if so, pass --time-unit {unit}"))
+}
+
+pub(super) fn add_job(
+    table: &Table,
+    row: &mut Row,
+    layout: &Layout,
+    clock: &Clock,
+    jobs: &mut Collector,
+) -> Result<(), Error> {
+    if !cluster::is_job(table, row, layout)? {
+        jobs.steps += 1;
+        return Ok(());
+    }
+    let cells = Cells { table, row, layout, clock };
+    let job = cells.job(&mut jobs.stack)?;
+    let id = layout.id.map(|column| row.text(column));
+    jobs.push(job, id.as_deref()).map_err(|message| table.row_error(row, message))
+}
+
+struct Cells<'a> {
+    table: &'a Table,
+    row: &'a Row,
+    layout: &'a Layout,
+    clock: &'a Clock,
+}
+
+impl Cells<'_> {
+    fn job(&self, stack: &mut Vec<f64>) -> Result<Job, Error> {
+        let Layout { release, deadline, core, .. } = *self.layout;
+        let work = if self.is_unknown(release.index) { None } else { self.work(stack)? };
+        let Some(work) = work else {
+            return Ok(Job { release: 0.0, work: 0.0, deadline: f64::INFINITY, core: core.map(|_| 0) });
+        };
+        let release = self.instant(release)?;
+        let deadline = deadline.map_or(Ok(f64::INFINITY), |column| self.deadline(column, release))?;
+        Ok(Job {
+            release,
+            work,
+            deadline,
+            core: core.map(|column| self.table.core(self.row, column)).transpose()?,
+        })
+    }
+
+    fn is_unknown(&self, column: usize) -> bool {
+        cluster::is_unknown(self.table, self.row, column)
+    }
+
+    fn instant(&self, time: TimeColumn) -> Result<f64, Error> {
+        let offset = self.table.columns[time.index].value(self.row).and_then(|value| match &value {
+            Value::Date(stamp) if stamp.zone.is_none() && self.clock.zone_offset().is_some() => {
+                Err(Fault::Invalid(
+                    "has no time zone, but the earliest release has one; give all times a zone, or none",
+                ))
+            }
+            _ => self.clock.offset(&value, time.unit),
+        });
+        let in_range =
+            offset.and_then(|offset| if offset.abs() <= LARGEST { Ok(offset) } else { Err(TOO_LARGE) });
+        in_range.map_err(|fault| {
+            self.table.fault(
+                self.row,
+                time.index,
+                &fault,
+                "a time (a number, or a date such as 2024-01-31 15:04:05)",
+            )
+        })
+    }
+
+    fn deadline(&self, time: TimeColumn, release: f64) -> Result<f64, Error> {
+        let text = || self.row.text(time.index);
+        if self.row.is_blank(time.index) || self.is_unknown(time.index) {
+            return Ok(f64::INFINITY);
+        }
+        match self.instant(time) {
+            Ok(deadline) if deadline >= release => Ok(deadline),
+            Ok(_) => Err(self.table.cell_error(
+                self.row,
+                time.index,
+                format!(
+                    "the deadline {} is before the release {}; a deadline is an instant, not a duration (--max-latency sets one, and --deadline none ignores the column)",
+                    quoted(&text()),
+                    quoted(&self.row.text(self.layout.release.index))
+                ),
+            )),
+            Err(_) if NO_DEADLINE.iter().any(|word| word.eq_ignore_ascii_case(&text())) => Ok(f64::INFINITY),
+            Err(_) if text().eq_ignore_ascii_case("nan") => {
+                Err(self.table.cell_error(self.row, time.index, "NaN is not a time; for no deadline leave the cell empty, or write null or inf"))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// `None` if the format marks a cell that the work needs as unknown.
+    fn work(&self, stack: &mut Vec<f64>) -> Result<Option<f64>, Error> {
+        let work = &self.layout.work;
+        stack.clear();
+        for &column in &work.expression.columns {
+            let stand_in = work.fallback.filter(|&(usual, _)| usual == column && self.is_unknown(column));
+            let column = stand_in.map_or(column, |(_, other)| other);
+            if self.is_unknown(column) {
+                return Ok(None);
+            }
+            stack.push(self.operand(column, work.unit)?);
+        }
+        let amount = work.expression.evaluate(stack);
+        if (0.0..=LARGEST).contains(&amount) {
+            return Ok(Some(amount));
+        }
+        let remedy = format!("work must be from 0 to {LARGEST:e}, so correct it or remove the row");
+        Err(match work.expression.only_column() {
+            Some(column) => {
+                let cause = if amount < 0.0 { "negative" } else { "too large" };
+                self.table.cell_error(
+                    self.row,
+                    column,
+                    format!("{} is {cause}; {remedy}", quoted(&self.row.text(column))),
+                )
+            }
+            None => self
+                .table
+                .row_error(self.row, format!("the expression for the work gives {amount:?}; {remedy}")),
+        })
+    }
+
+    fn operand(&self, column: usize, unit: TimeUnit) -> Result<f64, Error> {
+        if let Some(seconds) = cluster::elapsed(self.table, self.row, column) {
+            return Ok(seconds);
+        }
+        let number = self.table.columns[column].value(self.row).and_then(|value| {
+            let number = match value {
+                Value::Number(_) | Value::Float(_) if unit != TimeUnit::Seconds => {
+                    value.to_seconds(unit).map(|seconds| seconds.to_f64())
+                }
+                _ => value.to_f64(),
+            };
+            number.filter(|number| number.is_finite()).ok_or(Fault::Unknown)
+        });
+        number.map_err(|fault| self.table.fault(self.row, column, &fault, "a finite number"))
+    }
+}
+
+const TOO_LARGE: Fault = Fault::Invalid("is too large for a time; keep times within 1e100 seconds");

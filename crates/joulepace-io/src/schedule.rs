@@ -1,0 +1,136 @@
+//! Schedules, from this program or any other.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use joulepace::Piece;
+
+use crate::jobs::Progress;
+use crate::table::{Role, Row, Table};
+use crate::value::Fault;
+use crate::{Clock, Dialect, Error, Ids, TimeUnit, limits};
+
+const JOB: Role = Role { noun: "job names", flag: None, names: &["job", "job_id", "id"] };
+const START: Role = Role { noun: "start times", flag: None, names: &["start", "begin"] };
+const END: Role = Role { noun: "end times", flag: None, names: &["end", "finish", "stop"] };
+const SPEED: Role = Role { noun: "speeds", flag: None, names: &["speed"] };
+const CORE: Role = Role { noun: "cores", flag: None, names: &["core"] };
+
+const ROWS_BETWEEN_REPORTS: usize = 4096;
+
+/// The contents of a schedule file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// One piece for each row, with times in seconds from the clock's origin.
+    pub pieces: Vec<Piece>,
+    /// The line of the file that each piece is on.
+    pub lines: Vec<u64>,
+    /// The names that no job has. The pieces of the `k`-th have the job index `ids.len() + k`.
+    pub unknown_ids: Vec<String>,
+    /// What was assumed or left out, to be told to the user.
+    pub notes: Vec<String>,
+}
+
+/// Reads a table with the columns `job`, `start`, `end`, `speed` and perhaps `core`, or standard
+/// input for `-`. `ids` and `clock` are those of the trace that it schedules.
+///
+/// Times that are bare numbers are seconds unless the header gives a unit, as in `start_ms`.
+/// `progress` is told now and then the bytes read so far, and the file's size if that is known.
+///
+/// # Errors
+///
+/// The file cannot be read, lacks a column, or has a cell that is wrong or ambiguous. A schedule
+/// that merely breaks the rules is read, for [`joulepace`] to judge.
+pub fn read_schedule(
+    path: &Path,
+    ids: &Ids,
+    clock: &Clock,
+    dialect: &Dialect,
+    progress: &(dyn Fn(u64, Option<u64>) + Sync),
+) -> Result<Schedule, Error> {
+    let open = |input| {
+        Table::open(input, dialect, &|column| {
+            [JOB, START, END, SPEED, CORE].iter().any(|role| role.fits(column))
+        })
+    };
+    Table::read_file(path, open, |table| read_table(table, ids, clock, progress))
+}
+
+fn read_table(
+    table: &mut Table,
+    ids: &Ids,
+    clock: &Clock,
+    progress: Progress<'_>,
+) -> Result<Schedule, Error> {
+    let layout = Layout::find(table)?;
+    table.drops_total = !ids.has_total_label();
+    let (mut schedule, mut strangers, mut row) = (Schedule::default(), HashMap::new(), Row::default());
+    while table.read(&mut row)? {
+        if schedule.pieces.len() == limits::PIECES || schedule.pieces.try_reserve(1).is_err() {
+            let message = format!(
+                "there are more rows than fit in memory or the limit of {}; check the schedule in parts",
+                limits::PIECES
+            );
+            return Err(table.row_error(&row, message));
+        }
+        let name = row.text(layout.job);
+        if name.is_empty() {
+            return Err(table.fault(&row, layout.job, &Fault::Unknown, "the id of a job"));
+        }
+        let job = ids.index_of_cell(&name).unwrap_or_else(|| {
+            *strangers.entry(name.into_owned()).or_insert_with_key(|name: &String| {
+                schedule.unknown_ids.push(name.clone());
+                ids.len() + schedule.unknown_ids.len() - 1
+            })
+        });
+        schedule.pieces.push(layout.piece(table, &row, job, clock)?);
+        schedule.lines.push(row.line);
+        if schedule.pieces.len() % ROWS_BETWEEN_REPORTS == 0 {
+            progress(table.meter.done(), table.meter.total());
+        }
+    }
+    progress(table.meter.total().unwrap_or(table.meter.done()), table.meter.total());
+    Ok(Schedule { notes: table.take_notes(), ..schedule })
+}
+
+struct Layout {
+    job: usize,
+    start: (usize, TimeUnit),
+    end: (usize, TimeUnit),
+    speed: usize,
+    core: Option<usize>,
+}
+
+impl Layout {
+    fn find(table: &Table) -> Result<Self, Error> {
+        // Other tools number their rows in a column called `id`, beside the one called `job`.
+        let job = match table.find(&Role { names: &JOB.names[..2], ..JOB }, &[])? {
+            Some(column) => column,
+            None => table.require(&JOB, &[])?,
+        };
+        let (start, end) = (table.require(&START, &[])?, table.require(&END, &[])?);
+        let unit = |own, other| table.time_unit(own).or(table.time_unit(other)).unwrap_or_default();
+        let (speed, core) = (table.require(&SPEED, &[])?, table.find(&CORE, &[])?);
+        Ok(Self { job, start: (start, unit(start, end)), end: (end, unit(end, start)), speed, core })
+    }
+
+    fn piece(&self, table: &Table, row: &Row, job: usize, clock: &Clock) -> Result<Piece, Error> {
+        let instant = |(column, unit): (usize, TimeUnit)| {
+            let offset = table.columns[column].value(row).and_then(|value| clock.offset(&value, unit));
+            offset.map_err(|fault| table.fault(row, column, &fault, "a time"))
+        };
+        let speed = table.columns[self.speed]
+            .value(row)
+            .and_then(|value| value.to_f64().filter(|speed| speed.is_finite()).ok_or(Fault::Unknown));
+        let (start, end) = (instant(self.start)?, instant(self.end)?);
+        let piece = Piece::new(
+            job,
+            start,
+            end,
+            speed.map_err(|fault| table.fault(row, self.speed, &fault, "a finite number"))?,
+        );
+        let core = self.core.map_or(Ok(0), |column| table.core(row, column))?;
+        Ok(piece.on_core(core as usize))
+    }
+}

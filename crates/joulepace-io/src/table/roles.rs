@@ -1,0 +1,126 @@
+//! Finds the column that plays a role, by its usual names or by what the user typed.
+
+use super::{Column, Table, key};
+use crate::error::quoted;
+use crate::{Error, TimeUnit};
+
+/// Something that a reader needs a column for.
+pub(crate) struct Role {
+    /// What the column holds, as in "no column of release times".
+    pub(crate) noun: &'static str,
+    /// The flag that names the column, if there is one.
+    pub(crate) flag: Option<&'static str>,
+    pub(crate) names: &'static [&'static str],
+}
+
+impl Role {
+    /// 0 for one of the names, 1 for one with "time" or "date" added, each perhaps with a unit.
+    fn distance(&self, column: &Column) -> Option<u8> {
+        let (stem, _) = column.stem_and_unit(|word| TimeUnit::named(word).is_some());
+        let rests = self.names.iter().filter_map(|name| stem.strip_prefix(&key(name)));
+        // A "job time" is no name, and a "core time" no core.
+        let is_time = !self.names.iter().any(|name| matches!(*name, "job" | "core" | "work" | "speed"));
+        rests
+            .filter_map(|rest| match rest {
+                "" => Some(0),
+                "time" | "date" if is_time => Some(1),
+                _ => None,
+            })
+            .min()
+    }
+
+    pub(crate) fn fits(&self, column: &Column) -> bool {
+        self.distance(column).is_some()
+    }
+
+    fn remedy(&self) -> String {
+        match self.flag {
+            Some(flag) => format!("choose one with {flag}"),
+            None => format!("name exactly one {}", quoted(self.names[0])),
+        }
+    }
+}
+
+impl Table {
+    /// The one column that has a usual name of `role` and is not `taken`, if there is any.
+    pub(crate) fn find(&self, role: &Role, taken: &[usize]) -> Result<Option<usize>, Error> {
+        let free =
+            self.columns.iter().filter(|column| !taken.contains(&column.index) && !self.is_minimum(column));
+        let fitting: Vec<(u8, &Column)> =
+            free.filter_map(|column| Some((role.distance(column)?, column))).collect();
+        let least = fitting.iter().map(|(distance, _)| *distance).min();
+        match fitting.iter().filter(|(distance, _)| Some(*distance) == least).collect::<Vec<_>>()[..] {
+            [] => Ok(None),
+            [(_, only)] => Ok(Some(only.index)),
+            [(_, first), (_, second), ..] => Err(self.error(format!(
+                "columns {first} and {second} could both hold the {}; {} ({})",
+                role.noun,
+                role.remedy(),
+                self.describe_columns()
+            ))),
+        }
+    }
+
+    /// As [`find`](Self::find), for a column that must be there.
+    pub(crate) fn require(&self, role: &Role, taken: &[usize]) -> Result<usize, Error> {
+        self.find(role, taken)?.ok_or_else(|| {
+            let names = role.names.join(", ");
+            self.error(format!(
+                "no column of {} ({names}) was found: {}; {}",
+                role.noun,
+                self.describe_columns(),
+                role.remedy()
+            ))
+        })
+    }
+
+    /// The column that the user means by `name`: the exact name, a position, or a looser spelling.
+    pub(crate) fn named(&self, name: &str) -> Result<Option<usize>, Error> {
+        let (name, loose) = (name.trim(), key(name));
+        let position = name.strip_prefix('#').and_then(|digits| digits.parse::<usize>().ok());
+        let is_plain = position.is_none() && !loose.is_empty();
+        let tests: [&dyn Fn(&Column) -> bool; 4] = [
+            &|column| column.name == name,
+            &|column| position == Some(column.index + 1),
+            &|column| is_plain && column.key() == loose,
+            &|column| is_plain && column.stem_and_unit(|word| TimeUnit::named(word).is_some()).0 == loose,
+        ];
+        for test in tests {
+            let mut matches = self.columns.iter().filter(|column| test(column));
+            match (matches.next(), matches.next()) {
+                (None, _) => {}
+                (Some(only), None) => return Ok(Some(only.index)),
+                (Some(first), Some(second)) => {
+                    return Err(self.error(format!(
+                        "{} fits columns {first} and {second}; choose one by position, as in #{}",
+                        quoted(name),
+                        first.index + 1
+                    )));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The error for a flag that names no column.
+    pub(crate) fn no_such_column(&self, flag: &str, name: &str) -> Error {
+        self.error(format!("{flag} names {}, which is no column: {}", quoted(name), self.describe_columns()))
+    }
+
+    /// The unit of time that the header gives a column.
+    pub(crate) fn time_unit(&self, column: usize) -> Option<TimeUnit> {
+        let column = &self.columns[column];
+        let (_, unit) = column.stem_and_unit(|word| TimeUnit::named(word).is_some());
+        // A trace whose column is just called "ms" gives its unit that way.
+        TimeUnit::named(unit.unwrap_or(if column.name.len() > 1 { &column.name } else { "" }))
+            .filter(|_| !self.is_minimum(column))
+    }
+
+    /// Whether the column is like `Arrival min` beside `Arrival max`, and so not in minutes.
+    fn is_minimum(&self, column: &Column) -> bool {
+        let name = column.key();
+        name.strip_suffix("min").is_some_and(|stem| {
+            self.columns.iter().any(|other| other.key().strip_suffix("max") == Some(stem))
+        })
+    }
+}
