@@ -1,17 +1,56 @@
 //! An exact planner for trading energy against time.
-#![allow(dead_code, unused_imports)]
+//!
+//! A processor that runs slower spends less energy on the same work. Given [`Jobs`], a
+//! [`Processor`] and a [`Goal`], [`plan()`] says how fast to run and when. [`curve()`] gives the
+//! whole trade-off, and [`check()`] replays any schedule and proves how far it is from the best.
+//!
+//! ```
+//! use joulepace::{Goal, Jobs, Processor, check, plan};
+//!
+//! // Released at 0, 5 and 6 s, with 5, 2 and 1 units of work, on power = speed³.
+//! let jobs = Jobs::new([0.0, 5.0, 6.0], [5.0, 2.0, 1.0])?;
+//! let (processor, goal) = (Processor::default(), Goal::new().budget(17.0));
+//!
+//! let plan = plan(&jobs, &processor, &goal)?;
+//! assert_eq!(plan.makespan(), 6.5);
+//! let schedule: Vec<_> = plan.schedule().collect();
+//! assert_eq!(schedule.iter().map(|piece| piece.speed).collect::<Vec<_>>(), [1.0, 2.0, 2.0]);
+//!
+//! let verdict = check(&jobs, &processor, &goal, &schedule)?;
+//! assert!(verdict.is_valid());
+//! assert_eq!(verdict.energy_bound, Some(17.0));
+//! # Ok::<(), joulepace::Error>(())
+//! ```
+//!
+//! # The model
+//!
+//! A job has a release time, an amount of work and perhaps a deadline. It may be interrupted, and
+//! stays on one core. Changing speed is free and instant. Energy is counted from the first release
+//! to the last completion, idle power included. All values are seconds, joules and watts; work is
+//! speed times seconds.
+//!
+//! This crate does no I/O. `joulepace-io` reads traces and power tables.
 
+mod check;
+mod cores;
+mod curve;
 mod error;
 mod goal;
 mod jobs;
 mod numeric;
+mod plan;
 mod processor;
+mod profile;
 mod schedule;
+mod solve;
 mod threads;
 mod windows;
 
+pub use check::{Verdict, Violation, ViolationKind, check, check_within};
+pub use curve::{Curve, CurvePoint, MAX_POINTS, curve};
 pub use error::{Error, NoPlan, Overload, Result};
 pub use goal::{Goal, Objective};
 pub use jobs::{Jobs, MAX_JOBS};
+pub use plan::{Block, Plan, plan};
 pub use processor::{OperatingPoint, Processor};
 pub use schedule::{Piece, Stretch};

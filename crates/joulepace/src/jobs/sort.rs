@@ -1,12 +1,13 @@
 //! Puts jobs in release order without holding more than 32 bytes a job.
 
+use crate::numeric::Ordered;
 use crate::threads;
 
 /// Packed to 12 bytes. Sorting these is several times as fast as sorting indices into the releases.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
 struct Entry {
-    release: f64,
+    release: Ordered,
     index: u32,
 }
 
@@ -14,21 +15,15 @@ struct Entry {
 /// Takes `release` by value to free it before the results are made.
 pub(super) fn by_release(release: impl AsRef<[f64]>, work: &[f64]) -> (Vec<f64>, Vec<u32>) {
     let mut entries = Vec::with_capacity(work.len());
-    entries.extend((0..).zip(release.as_ref()).zip(work).filter(|(_, work)| **work > 0.0).map(
-        // Adding zero turns -0 into 0, which must not sort apart.
-        |((index, release), _)| Entry { release: release + 0.0, index },
-    ));
+    let with_work = (0..).zip(release.as_ref()).zip(work).filter(|(_, work)| **work > 0.0);
+    entries.extend(with_work.map(|((index, &release), _)| Entry { release: Ordered::new(release), index }));
     drop(release);
     sort(&mut entries);
-    entries.iter().map(|entry| (entry.release, entry.index)).unzip()
+    entries.iter().map(|entry| (entry.release.get(), entry.index)).unzip()
 }
 
 fn sort(entries: &mut [Entry]) {
-    let key = |entry: &Entry| {
-        let bits = entry.release.to_bits();
-        let rank = if bits >> 63 == 0 { bits | 1 << 63 } else { !bits };
-        u128::from(rank) << 32 | u128::from(entry.index)
-    };
+    let key = |entry: &Entry| (entry.release, entry.index);
     if entries.is_sorted_by_key(key) {
         return;
     }

@@ -22,22 +22,41 @@ pub(crate) fn tick(a: f64, b: f64) -> f64 {
     4.0 * f64::EPSILON * a.abs().max(b.abs())
 }
 
+/// A float as its rank among all floats, for heaps and bisection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Ordered(i64);
+
+impl Ordered {
+    #[inline]
+    pub(crate) fn new(value: f64) -> Self {
+        // Adding zero turns -0 into 0, which must not sort apart.
+        Self(Self::flip((value + 0.0).to_bits() as i64))
+    }
+
+    #[inline]
+    pub(crate) fn get(self) -> f64 {
+        f64::from_bits(Self::flip(self.0) as u64)
+    }
+
+    #[inline]
+    fn flip(bits: i64) -> i64 {
+        bits ^ ((bits >> 63) & i64::MAX)
+    }
+}
+
 /// The first float in `low..=high` at which `holds`, or `high` if there is none. Once true,
 /// `holds` must stay true. Halving the floats, not the distance, takes at most 64 steps.
 pub(crate) fn first_where(low: f64, high: f64, mut holds: impl FnMut(f64) -> bool) -> f64 {
-    let flip = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
-    let rank = |x: f64| flip(x.to_bits() as i64);
-    let float = |rank: i64| f64::from_bits(flip(rank) as u64);
-    let (mut low, mut high) = (rank(low), rank(high));
+    let (Ordered(mut low), Ordered(mut high)) = (Ordered::new(low), Ordered::new(high));
     while low < high {
         let middle = (low >> 1) + (high >> 1) + (low & high & 1);
-        if holds(float(middle)) {
+        if holds(Ordered(middle).get()) {
             high = middle;
         } else {
             low = middle + 1;
         }
     }
-    float(high)
+    Ordered(high).get()
 }
 
 /// `count` values from `first` to `last`, each the same multiple of the one before. A range that

@@ -17,6 +17,12 @@ impl Sum {
         if self.low.is_nan() { self.high } else { self.high + self.low }
     }
 
+    /// The later of a clock and `instant`.
+    #[inline]
+    pub(crate) fn at_least(self, instant: f64) -> Self {
+        if self.since(instant) < 0.0 { instant.into() } else { self }
+    }
+
     /// `self - earlier`, for finite totals.
     #[inline]
     pub(crate) fn since(self, earlier: impl Into<Self>) -> f64 {

@@ -71,7 +71,7 @@ impl Processor {
         let idling = -self.idle_power;
         match &self.model {
             Model::Law(law) => {
-                let speed = law.speed_of_slope(price).max(self.min_speed).min(self.top);
+                let speed = self.speed_in_range(law.speed_of_slope(price));
                 idling.max(price * speed - self.static_power - law.power(speed))
             }
             Model::Table { table, .. } => {

@@ -263,6 +263,11 @@ impl Processor {
         self.as_table().is_some_and(|table| table.around(point.speed).1 == point)
     }
 
+    /// The nearest speed from the least to the top.
+    pub(crate) fn speed_in_range(&self, speed: f64) -> f64 {
+        speed.max(self.min_speed).min(self.top)
+    }
+
     fn as_table(&self) -> Option<&Table> {
         match &self.model {
             Model::Table { table, .. } => Some(table),

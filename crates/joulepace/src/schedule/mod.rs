@@ -1,5 +1,15 @@
 //! From ideal speeds to who runs when, on real operating points.
 
+mod earliest_deadline;
+mod pacer;
+mod sequence;
+mod timeline;
+
+pub(crate) use earliest_deadline::earliest_deadline_first;
+pub(crate) use pacer::Pacer;
+pub(crate) use sequence::{Sequence, Tasks};
+pub(crate) use timeline::timeline;
+
 /// One job running at one speed without a break: a row of a schedule.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

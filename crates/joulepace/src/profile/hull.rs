@@ -1,0 +1,193 @@
+//! IncMerge's blocks: the lower convex hull of (release, work released before it).
+//!
+//! D. Bunde, "Power-aware scheduling for makespan and flow", 2006. The stack holds blocks whose
+//! speeds rise strictly. Each job starts a block once and stops doing so at most once: O(n).
+
+use std::ops::Range;
+
+use super::Block;
+use crate::jobs::CHUNK;
+use crate::numeric::Sum;
+use crate::windows::Windows;
+
+/// A chunk is skipped only if it clears the coarse hull by more than rounding could explain.
+const SKIP_MARGIN: f64 = 1.0 + 1e-14;
+
+/// Consecutive items that run at one speed, from the first one's time to the next item's.
+#[derive(Clone, Copy, Debug)]
+struct Run {
+    first: u32,
+    end: u32,
+    work: Sum,
+}
+
+impl Run {
+    #[inline]
+    fn new(items: Range<usize>, work: impl Into<Sum>) -> Self {
+        Self { first: items.start as u32, end: items.end as u32, work: work.into() }
+    }
+
+    #[inline]
+    fn items(self) -> Range<usize> {
+        self.first as usize..self.end as usize
+    }
+}
+
+/// The blocks of all jobs before those of the last release. They hold for every budget.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hull {
+    /// Only runs of several items. An item in none is a run by itself, so a trace in which each
+    /// job is its own block allocates nothing.
+    merged: Vec<Run>,
+    end: usize,
+}
+
+impl Hull {
+    /// Few jobs are corners, and the stack spends its time on mispredicted branches. So this takes
+    /// the hull of the chunks' first points, and hands the stack whole any chunks that lie above it.
+    pub(crate) fn new(windows: Windows<'_>) -> Self {
+        let Windows { release, work, chunks, .. } = windows;
+        let end = windows.first_of_last_release();
+        let chunks = &chunks[..chunks.len().min(end / CHUNK)];
+        let mut hull = Self::default();
+        if !chunks.is_empty() {
+            let firsts = chunks.iter().map(|chunk| chunk.first_release);
+            let times: Vec<f64> = firsts.chain([release[chunks.len() * CHUNK]]).collect();
+            let sums: Vec<f64> = chunks.iter().map(|chunk| chunk.work).collect();
+            let mut coarse = Self::default();
+            coarse.push_each(&times, &sums, chunks.len());
+            for run in coarse.runs(&sums) {
+                hull.push_chunks(windows, run, times[run.end as usize]);
+            }
+        }
+        hull.push_each(release, work, end);
+        hull
+    }
+
+    /// Pushes the chunks under one edge of the coarse hull, which ends at time `until`.
+    fn push_chunks(&mut self, windows: Windows<'_>, edge: Run, until: f64) {
+        let Windows { release, work, chunks, .. } = windows;
+        let start = chunks[edge.first as usize].first_release;
+        let edge_work = edge.work.value() * SKIP_MARGIN;
+        let (mut before, mut skipped) = (Sum::default(), Sum::default());
+        for index in edge.items() {
+            let chunk = &chunks[index];
+            // No job of the chunk is right of its last release, or below the work before it.
+            if before.value() * (until - start) > edge_work * (chunk.last_release - start) {
+                skipped += chunk.work;
+            } else {
+                self.push_rest(release, work, index * CHUNK, std::mem::take(&mut skipped));
+                self.push_each(release, work, (index + 1) * CHUNK);
+            }
+            before += chunk.work;
+        }
+        self.push_rest(release, work, edge.end as usize * CHUNK, skipped);
+    }
+
+    /// Pushes the items up to `end`, if there are any, as one run that holds `sum`.
+    fn push_rest(&mut self, time: &[f64], work: &[f64], end: usize, sum: Sum) {
+        if self.end < end {
+            self.push(time, work, Run::new(self.end..end, sum));
+        }
+    }
+
+    fn push_each(&mut self, time: &[f64], work: &[f64], end: usize) {
+        for item in self.end..end {
+            self.push(time, work, Run::new(item..item + 1, work[item]));
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, time: &[f64], work: &[f64], mut run: Run) {
+        let until = time[run.end as usize];
+        while let Some(top) = self.top(work) {
+            let (start, joint) = (time[top.first as usize], time[top.end as usize]);
+            // Multiplied out, so that a block of no length needs no case of its own.
+            if run.work.value() * (joint - start) > top.work.value() * (until - joint) {
+                break;
+            }
+            self.pop(top);
+            run = Run { first: top.first, end: run.end, work: top.work + run.work };
+        }
+        if run.end - run.first > 1 {
+            self.merged.push(run);
+        }
+        self.end = run.end as usize;
+    }
+
+    #[inline(always)]
+    fn top(&self, work: &[f64]) -> Option<Run> {
+        match self.merged.last() {
+            Some(run) if run.end as usize == self.end => Some(*run),
+            _ => self.end.checked_sub(1).map(|item| Run::new(item..self.end, work[item])),
+        }
+    }
+
+    #[inline(always)]
+    fn pop(&mut self, top: Run) {
+        if top.end - top.first > 1 {
+            self.merged.pop();
+        }
+        self.end = top.first as usize;
+    }
+
+    fn runs<'h>(&'h self, work: &'h [f64]) -> impl Iterator<Item = Run> + 'h {
+        let (mut merged, mut item) = (&self.merged[..], 0);
+        let work = &work[..self.end];
+        std::iter::from_fn(move || {
+            let run = match merged {
+                [run, rest @ ..] if run.first as usize == item => {
+                    merged = rest;
+                    *run
+                }
+                _ => Run::new(item..item + 1, *work.get(item)?),
+            };
+            item = run.end as usize;
+            Some(run)
+        })
+    }
+
+    /// The blocks, in order of time and so of speed.
+    pub(crate) fn blocks<'h>(&'h self, windows: Windows<'h>) -> impl Iterator<Item = Block> + 'h {
+        self.runs(windows.work).map(move |run| block_of(run, windows))
+    }
+
+    /// The first job that is in no block.
+    pub(crate) fn end(&self) -> usize {
+        self.end
+    }
+
+    /// Drops the blocks from job `first` on, which must start one.
+    pub(crate) fn truncate(&mut self, first: usize) {
+        self.merged.truncate(self.merged.partition_point(|run| (run.first as usize) < first));
+        self.end = first;
+    }
+
+    /// IncMerge's last step: makes a block of the remaining jobs, and merges into it every block
+    /// that is no slower. It runs at `least_speed`, or faster if it must to end by `end`.
+    pub(crate) fn close(&mut self, windows: Windows<'_>, end: f64, least_speed: f64) -> Block {
+        let mut work = Sum::from(windows.work_of(self.end..windows.len()));
+        loop {
+            let start = windows.release[self.end];
+            let needed = work.value() / (end - start);
+            let speed = needed.max(least_speed);
+            match self.top(windows.work) {
+                Some(top) if block_of(top, windows).speed >= speed => {
+                    self.pop(top);
+                    work = work + top.work;
+                }
+                _ => {
+                    let work = work.value();
+                    let end = if needed < speed { end.min(start + work / speed) } else { end };
+                    return Block { tasks: self.end..windows.len(), start, end, work, speed };
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn block_of(run: Run, windows: Windows<'_>) -> Block {
+    let (start, end) = (windows.release[run.first as usize], windows.release[run.end as usize]);
+    Block::filling(run.items(), start, end, run.work.value())
+}

@@ -1,0 +1,192 @@
+//! Deadlines in release order: the taut string between work released and work due.
+//!
+//! Jobs run in order, and the boundary before job `b` is passed no earlier than `b`'s release and
+//! no later than the deadline of `b - 1`. In the plane of work and time those are gates, and the
+//! cheapest profile is the shortest path through them (Zafer and Modiano, 2005). A funnel of two
+//! convex chains finds it; each point enters and leaves a chain once: O(n).
+
+use super::Block;
+use crate::numeric::Sum;
+use crate::windows::Windows;
+
+/// Where the string bends: a boundary between jobs, and which end of its gate. Four bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Corner(u32);
+
+impl Corner {
+    fn release(boundary: usize) -> Self {
+        Self((boundary as u32) << 1 | 1)
+    }
+
+    fn deadline(boundary: usize) -> Self {
+        Self((boundary as u32) << 1)
+    }
+
+    fn boundary(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    fn is_release(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    fn time(self, windows: &Windows<'_>) -> f64 {
+        if self.is_release() { windows.release[self.boundary()] } else { windows.due(self.boundary() - 1) }
+    }
+}
+
+/// The corners, from the first release to the last finite deadline.
+#[derive(Clone, Debug)]
+pub(crate) struct TautString {
+    corners: Vec<Corner>,
+}
+
+impl TautString {
+    pub(crate) fn new(windows: Windows<'_>) -> Self {
+        let mut string = Self { corners: vec![Corner::release(0)] };
+        string.pull_tail(windows);
+        string
+    }
+
+    /// Solves again for `windows` that end earlier than before. An earlier end only moves work
+    /// forward, and none can move ahead of a release, so the string stands up to the last one.
+    pub(crate) fn pull_tail(&mut self, windows: Windows<'_>) {
+        self.corners.truncate(self.last_release_corner() + 1);
+        let first = self.corners[self.corners.len() - 1].boundary();
+        let mut work = Sum::default();
+        let point = |corner, work, time| Point { work, time, corner };
+        let mut funnel = Funnel::at(point(Corner::release(first), work, windows.release[first]));
+        let mut due = windows.due(first);
+        for next in first + 1.. {
+            work += windows.work[next - 1];
+            funnel.narrow::<true>(point(Corner::deadline(next), work, due), &mut self.corners);
+            let next_due = if next < windows.len() { windows.due(next) } else { f64::INFINITY };
+            if next_due == f64::INFINITY {
+                return funnel.close(&mut self.corners);
+            }
+            let release = point(Corner::release(next), work, windows.release[next]);
+            if release.time < due {
+                funnel.narrow::<false>(release, &mut self.corners);
+            } else {
+                funnel.close(&mut self.corners);
+                self.corners.push(release.corner);
+                funnel.deadlines.restart(release);
+                funnel.releases.restart(release);
+            }
+            due = next_due;
+        }
+    }
+
+    fn last_release_corner(&self) -> usize {
+        self.corners.iter().rposition(|corner| corner.is_release()).unwrap_or(0)
+    }
+
+    pub(crate) fn blocks<'s>(&'s self, windows: Windows<'s>) -> impl Iterator<Item = Block> + 's {
+        self.blocks_from(0, windows)
+    }
+
+    /// The blocks after the last time that all released work is done.
+    pub(crate) fn tail<'s>(&'s self, windows: Windows<'s>) -> impl Iterator<Item = Block> + 's {
+        self.blocks_from(self.last_release_corner(), windows)
+    }
+
+    fn blocks_from<'s>(&'s self, first: usize, windows: Windows<'s>) -> impl Iterator<Item = Block> + 's {
+        let block = move |from: Corner, boundary: usize, end: f64| {
+            let jobs = from.boundary()..boundary;
+            Block::filling(jobs.clone(), from.time(&windows), end, windows.work_of(jobs))
+        };
+        let last = self.corners[self.corners.len() - 1];
+        let never_due = (last.boundary() < windows.len()).then(|| block(last, windows.len(), f64::INFINITY));
+        (self.corners[first..].windows(2))
+            .filter(|pair| pair[0].boundary() < pair[1].boundary())
+            .map(move |pair| block(pair[0], pair[1].boundary(), pair[1].time(&windows)))
+            .chain(never_due)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Point {
+    work: Sum,
+    time: f64,
+    corner: Corner,
+}
+
+/// Whether the path from `a` through `b` to `c` speeds up at `b` (`LATER` false) or slows down.
+#[inline(always)]
+fn bends<const LATER: bool>(a: &Point, b: &Point, c: &Point) -> bool {
+    let before = (b.time - a.time) * c.work.since(b.work);
+    let after = (c.time - b.time) * b.work.since(a.work);
+    if LATER { before < after } else { after < before }
+}
+
+/// The shortest path from the apex, which is its first point, to one end of the latest gate.
+struct Chain {
+    points: Vec<Point>,
+    apex: usize,
+}
+
+impl Chain {
+    /// How many passed points may pile up before the rest is moved down over them.
+    const SLACK: usize = 1024;
+
+    #[inline(always)]
+    fn live(&self) -> &[Point] {
+        &self.points[self.apex..]
+    }
+
+    #[inline(always)]
+    fn restart(&mut self, apex: Point) {
+        self.points.clear();
+        self.points.push(apex);
+        self.apex = 0;
+    }
+
+    #[inline(always)]
+    fn advance(&mut self) {
+        self.apex += 1;
+        if self.apex > Self::SLACK.max(self.points.len() / 2) {
+            self.points.drain(..std::mem::take(&mut self.apex));
+        }
+    }
+}
+
+struct Funnel {
+    deadlines: Chain,
+    releases: Chain,
+}
+
+impl Funnel {
+    fn at(apex: Point) -> Self {
+        let chain = || Chain { points: vec![apex], apex: 0 };
+        Self { deadlines: chain(), releases: chain() }
+    }
+
+    /// Adds one end of the next gate. Where the path to it must bend round the other chain, those
+    /// bends are final, and go to `corners`.
+    #[inline(always)]
+    fn narrow<const DEADLINE: bool>(&mut self, point: Point, corners: &mut Vec<Corner>) {
+        let (own, other) = match DEADLINE {
+            true => (&mut self.deadlines, &mut self.releases),
+            false => (&mut self.releases, &mut self.deadlines),
+        };
+        while let [.., before, last] = own.live() {
+            if bends::<DEADLINE>(before, last, &point) {
+                return own.points.push(point);
+            }
+            own.points.pop();
+        }
+        while let [apex, next, ..] = other.live()
+            && if DEADLINE { bends::<false>(apex, next, &point) } else { bends::<true>(apex, next, &point) }
+        {
+            corners.push(next.corner);
+            own.restart(*next);
+            other.advance();
+        }
+        own.points.push(point);
+    }
+
+    /// Ends the string at the latest deadline.
+    fn close(&self, corners: &mut Vec<Corner>) {
+        corners.extend(self.deadlines.live()[1..].iter().map(|point| point.corner));
+    }
+}

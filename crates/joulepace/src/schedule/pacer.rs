@@ -1,0 +1,228 @@
+//! Turns blocks of ideal speed into pieces on real operating points.
+//!
+//! A block runs in phases of one real speed. Below the floor it runs at the floor and idles only
+//! when nothing waits. Between two points of a table it alternates between them, and each phase
+//! lasts as long as it can without making a later release or deadline of the block impossible.
+
+use std::iter::Peekable;
+
+use super::Piece;
+use super::sequence::{Order, Tasks};
+use crate::numeric::{Sum, tick};
+use crate::processor::Processor;
+use crate::profile::Block;
+
+/// An end up to this many ticks past its deadline is rounding, and is written as the deadline.
+const ROUNDING_TICKS: f64 = 4.0;
+
+/// One real speed, kept from `start` until `quota` work is done or the block ends.
+#[derive(Clone, Copy, Default)]
+struct Phase {
+    speed: f64,
+    /// The other point of the mix.
+    other_speed: f64,
+    seconds_per_work: f64,
+    energy_per_work: f64,
+    start: f64,
+    done: Sum,
+    quota: f64,
+    /// A switch this near to a job's edge, in work, is made at the edge.
+    snap: f64,
+    /// The first task that the next phase has to look at.
+    next_gate: usize,
+}
+
+/// One core's pieces in order of time. `job` is a position in the core's windows; `core` is 0.
+pub(crate) struct Pacer<'t> {
+    order: Order<'t>,
+    blocks: Peekable<Box<dyn Iterator<Item = Block> + Send + 't>>,
+    rising: bool,
+    processor: &'t Processor,
+    /// Its `tasks` shrink as they are run.
+    block: Block,
+    /// The block's work before this phase.
+    block_done: Sum,
+    /// The first task's work before this phase.
+    task_done: f64,
+    phase: Phase,
+    now: f64,
+}
+
+impl<'t> Pacer<'t> {
+    pub(crate) fn new(tasks: Tasks<'t>, processor: &'t Processor) -> Self {
+        let now = tasks.order.windows.release[0];
+        Self {
+            order: tasks.order,
+            blocks: tasks.blocks.peekable(),
+            rising: tasks.rising,
+            processor,
+            block: Block { tasks: 0..0, start: now, end: now, work: 0.0, speed: 0.0 },
+            block_done: Sum::default(),
+            task_done: 0.0,
+            phase: Phase::default(),
+            now,
+        }
+    }
+
+    fn begin_block(&mut self) -> Option<()> {
+        self.block = self.blocks.next()?;
+        self.block_done = Sum::default();
+        if !self.is_below_floor() {
+            self.now = later(self.now, self.block.start);
+        }
+        let Some((slow, fast)) = self.processor.mix(self.block.speed) else {
+            let start = if self.is_below_floor() { self.now } else { self.block.start };
+            self.begin_phase(start, self.processor.running_speed(self.block.speed), 0.0);
+            return Some(());
+        };
+        if self.rising {
+            // Slow first is safe for releases, so blocks between the same points need one switch in all.
+            let mut work = Sum::from(self.block.work);
+            while let Some(next) = self.blocks.next_if(|next| next.speed < fast) {
+                work += next.work;
+                (self.block.tasks.end, self.block.end) = (next.tasks.end, next.end);
+            }
+            self.block.work = work.value();
+        }
+        let first_release = self.order.windows.release[self.order.job(self.block.tasks.start)];
+        let stays_fast = self.phase.speed >= fast && self.block.start > first_release;
+        let (speed, other) = if stays_fast { (fast, slow) } else { (slow, fast) };
+        self.begin_phase(self.block.start, speed, other);
+        self.plan_switch(self.block.tasks.start);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn is_below_floor(&self) -> bool {
+        self.block.speed < self.processor.floor()
+    }
+
+    fn begin_phase(&mut self, start: f64, speed: f64, other_speed: f64) {
+        self.phase = Phase {
+            speed,
+            other_speed,
+            seconds_per_work: speed.recip(),
+            energy_per_work: self.processor.energy_per_work(speed),
+            start,
+            quota: f64::INFINITY,
+            ..Phase::default()
+        };
+    }
+
+    /// Sets the quota of a phase that has just begun: the most work after which the other speed
+    /// still meets every gate from task `first_gate` on. A slow phase has to mind deadlines, and a
+    /// fast one releases.
+    fn plan_switch(&mut self, first_gate: usize) {
+        let (order, block, phase) = (self.order, &self.block, &mut self.phase);
+        let other_pace = phase.other_speed.recip();
+        let gain = phase.seconds_per_work - other_pace;
+        let start = phase.start;
+        let quota_to_reach = |work: f64, time: f64| ((time - start) - other_pace * work) / gain;
+        let snap_at = |time: f64| tick(order.windows.release[0], time) / gain.abs();
+
+        let done = self.block_done.value();
+        phase.quota = quota_to_reach(-self.block_done.since(block.work), block.end);
+        (phase.snap, phase.next_gate) = (snap_at(block.end), block.tasks.end);
+        if self.rising {
+            return;
+        }
+        let mut ahead = Sum::from(-self.task_done);
+        for task in block.tasks.start..block.tasks.end - 1 {
+            ahead += order.work(task);
+            let work = ahead.value();
+            // The ideal line meets all gates, so none matters once the other speed is back on it.
+            if quota_to_reach(work, block.start + (done + work) / block.speed) >= phase.quota {
+                break;
+            }
+            let gate = match gain > 0.0 {
+                true => order.windows.due(order.job(task)),
+                false => order.windows.release[order.job(task + 1)],
+            };
+            let quota = quota_to_reach(work, gate);
+            if task >= first_gate && quota < phase.quota && quota < work - snap_at(gate) {
+                (phase.quota, phase.snap, phase.next_gate) = (quota, snap_at(gate), task + 1);
+            }
+        }
+    }
+
+    fn switch(&mut self) {
+        let ended = self.phase;
+        self.block_done = self.block_done + ended.done;
+        let start = ended.start + ended.done.value() * ended.seconds_per_work;
+        self.begin_phase(start, ended.other_speed, ended.speed);
+        if ended.next_gate < self.block.tasks.end {
+            self.plan_switch(ended.next_gate);
+        }
+    }
+
+    /// Runs `work` of the first task in the current phase.
+    #[inline(always)]
+    fn run(&mut self, work: f64, completes_task: bool) -> Piece {
+        let windows = &self.order.windows;
+        let job = self.order.job(self.block.tasks.start);
+        let (release, below_floor) = (windows.release[job], self.is_below_floor());
+        if below_floor && release > self.now {
+            (self.phase.start, self.phase.done) = (release, Sum::default());
+        }
+        let start = later(self.now, release);
+        self.phase.done += work;
+        let mut end = self.phase.start + self.phase.done.value() * self.phase.seconds_per_work;
+        if completes_task {
+            (self.block.tasks.start, self.task_done) = (self.block.tasks.start + 1, 0.0);
+            if self.block.tasks.is_empty() && !below_floor {
+                end = self.block.end;
+            }
+        } else {
+            self.task_done += work;
+        }
+        let due = windows.due(job);
+        if end > due && end - due <= ROUNDING_TICKS * tick(windows.release[0], end) {
+            end = due;
+        }
+        self.now = later(start, end);
+        Piece {
+            job,
+            core: 0,
+            start,
+            end: self.now,
+            speed: self.phase.speed,
+            work,
+            energy: work * self.phase.energy_per_work,
+        }
+    }
+
+    /// The next piece, and whether it is its job's last.
+    #[inline(always)]
+    pub(crate) fn advance(&mut self) -> Option<(Piece, bool)> {
+        if self.block.tasks.is_empty() {
+            self.begin_block()?;
+        }
+        loop {
+            let task = self.block.tasks.start;
+            let left = self.order.work(task) - self.task_done;
+            let room = self.phase.quota - self.phase.done.value();
+            if room >= left - self.phase.snap {
+                return Some((self.run(left, true), self.order.completes_job(task)));
+            }
+            let piece = (room > self.phase.snap).then(|| self.run(room, false));
+            self.switch();
+            if let Some(piece) = piece {
+                return Some((piece, false));
+            }
+        }
+    }
+}
+
+impl Iterator for Pacer<'_> {
+    type Item = Piece;
+
+    #[inline]
+    fn next(&mut self) -> Option<Piece> {
+        self.advance().map(|(piece, _)| piece)
+    }
+}
+
+#[inline(always)]
+fn later(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

@@ -1,0 +1,186 @@
+//! One core's exact curve of energy against finish time, as arcs between breakpoints.
+//!
+//! Let the last block run at speed σ. Each job then runs at σ clamped between two speeds that do
+//! not depend on the goal: its speed when the end is as late as the limits allow, and its speed
+//! when the end is at the last release. So two profiles give the whole curve. Under one common end
+//! the second is IncMerge's hull, and the first is not needed.
+
+use crate::numeric::Sum;
+use crate::processor::Processor;
+use crate::profile::{Hull, Profile};
+use crate::windows::Windows;
+
+/// A range of σ over which the same jobs run at σ.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Arc {
+    pub(super) slowest: f64,
+    pub(super) fastest: f64,
+    /// The work that runs at σ.
+    pub(super) work: f64,
+    /// The finish if that work took no time.
+    pub(super) base: f64,
+    /// The energy of all else since the core's first release.
+    pub(super) fixed_energy: f64,
+}
+
+impl Arc {
+    #[inline]
+    pub(super) fn finish(&self, speed: f64) -> Sum {
+        Sum::from(self.base) + self.work / speed
+    }
+
+    #[inline]
+    pub(super) fn energy(&self, processor: &Processor, speed: f64) -> f64 {
+        self.fixed_energy + self.work * processor.energy_per_work(speed)
+    }
+}
+
+/// The arcs from `least` speed to top speed, slowest first; at least one.
+pub(super) fn arcs(windows: Windows<'_>, processor: &Processor, least: f64) -> Vec<Arc> {
+    if windows.has_common_end() {
+        return hull_arcs(&Hull::new(windows), windows, processor, least).collect();
+    }
+    useful(arcs_under_deadlines(windows, processor).into_iter(), least, processor.top()).collect()
+}
+
+/// As [`arcs`], one at a time, for windows with one common end. An arc's base is the release of the
+/// first job of its last block.
+pub(super) fn hull_arcs<'h>(
+    hull: &'h Hull,
+    windows: Windows<'h>,
+    processor: &'h Processor,
+    least: f64,
+) -> impl Iterator<Item = Arc> + 'h {
+    let tail = windows.work_of(hull.end()..windows.len());
+    let total = hull.blocks(windows).map(|block| block.work).sum::<Sum>() + tail;
+    let end = windows.due(0);
+    // Energy only ever grows here: a block of huge energy is never added and then taken out again.
+    let (mut slowest, mut work_before, mut energy_before) = (0.0_f64, Sum::default(), Sum::default());
+    let blocks = hull.blocks(windows).map(|block| (block.start, block.work, block.speed));
+    let all = blocks.chain([(windows.last_release(), tail, f64::INFINITY)]).map(
+        move |(base, own_work, fastest)| {
+            let work = total.since(work_before).max(own_work);
+            let in_time = if end.is_finite() { work / (end - base) } else { 0.0 };
+            let arc = Arc {
+                slowest: slowest.max(in_time),
+                fastest,
+                work,
+                base,
+                fixed_energy: energy_before.value(),
+            };
+            slowest = fastest;
+            work_before += own_work;
+            energy_before += own_work * processor.energy_per_work(fastest);
+            arc
+        },
+    );
+    useful(all, least, processor.top())
+}
+
+#[inline]
+fn useful(arcs: impl Iterator<Item = Arc>, least: f64, top: f64) -> impl Iterator<Item = Arc> {
+    let mut at_top = false;
+    arcs.filter(move |arc| arc.fastest > arc.slowest.max(least)).map_while(move |arc| {
+        let fastest = arc.fastest.min(top);
+        let arc = Arc { slowest: arc.slowest.max(least).min(fastest), fastest, ..arc };
+        (!std::mem::replace(&mut at_top, fastest == top)).then_some(arc)
+    })
+}
+
+/// Work, and a speed at which it starts or stops running at σ.
+type Event = (f64, f64);
+
+fn arcs_under_deadlines(windows: Windows<'_>, processor: &Processor) -> Vec<Arc> {
+    let Changes { joins, leaves, steady_energy } = Changes::new(windows, processor);
+    let seconds = |&(speed, work): &Event| work / speed;
+    let energy = |&(speed, work): &Event| work * processor.energy_per_work(speed);
+    let (time_unjoined, energy_unjoined) = (sums_from(&joins, seconds), sums_from(&joins, energy));
+    let time_unleft = sums_from(&leaves, seconds);
+
+    let mut arcs = Vec::new();
+    let (mut joined, mut left) = (0, 0);
+    let (mut work, mut energy_left) = (Sum::default(), Sum::from(steady_energy));
+    let mut speed = 0.0;
+    while speed < f64::INFINITY {
+        while let Some(join) = joins.get(joined).filter(|join| join.0 <= speed) {
+            (work, joined) = (work + join.1, joined + 1);
+        }
+        while let Some(leave) = leaves.get(left).filter(|leave| leave.0 <= speed) {
+            (work, energy_left, left) = (work + -leave.1, energy_left + energy(leave), left + 1);
+        }
+        let next = |events: &[Event], index: usize| events.get(index).map_or(f64::INFINITY, |event| event.0);
+        let fastest = next(&joins, joined).min(next(&leaves, left));
+        if joined > left {
+            arcs.push(Arc {
+                slowest: speed,
+                fastest,
+                work: work.value().max(leaves[left].1),
+                base: windows.last_release() + (time_unjoined[joined] - time_unleft[left]),
+                fixed_energy: energy_left.value() + energy_unjoined[joined],
+            });
+        }
+        speed = fastest;
+    }
+    arcs
+}
+
+/// The sum of the events from each index on, added from the end so that none is a difference.
+fn sums_from(events: &[Event], term: impl Fn(&Event) -> f64) -> Vec<f64> {
+    let mut sums = vec![0.0; events.len() + 1];
+    let mut sum = Sum::default();
+    for (index, event) in events.iter().enumerate().rev() {
+        sum += term(event);
+        sums[index] = sum.value();
+    }
+    sums
+}
+
+/// The jobs whose speed depends on the end, by rising speed, and the energy of all the rest.
+struct Changes {
+    joins: Vec<Event>,
+    leaves: Vec<Event>,
+    /// Includes idling while no window is open.
+    steady_energy: f64,
+}
+
+impl Changes {
+    /// Two solves can give one job speeds that differ by rounding alone.
+    const UNCHANGED: f64 = 1.0 + 1e-13;
+
+    fn new(windows: Windows<'_>, processor: &Processor) -> Self {
+        let earlier = windows.head(windows.first_of_last_release()).ending(windows.last_release());
+        let squeezed =
+            if earlier.len() > 0 { Profile::unhurried(earlier).speeds(earlier) } else { Vec::new() };
+        let (mut joins, mut leaves) = (Vec::new(), Vec::new());
+        let mut steady = Sum::default();
+        Profile::unhurried(windows).fold_runs(windows, (), |(), mut jobs, _, slow| {
+            while !jobs.is_empty() {
+                let speed_of = |job: usize| squeezed.get(job).copied().unwrap_or(f64::INFINITY);
+                let fast = speed_of(jobs.start);
+                let end = jobs.clone().find(|&job| speed_of(job) != fast).unwrap_or(jobs.end);
+                let work = windows.work_of(jobs.start..end);
+                if fast > slow * Self::UNCHANGED {
+                    joins.push((slow, work));
+                    leaves.push((fast, work));
+                } else {
+                    steady += work * processor.energy_per_work(slow);
+                }
+                jobs.start = end;
+            }
+        });
+        joins.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        leaves.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        Self { joins, leaves, steady_energy: steady.value() + processor.idle_power() * closed_time(windows) }
+    }
+}
+
+/// How long no window is open, between the first release and the last.
+fn closed_time(windows: Windows<'_>) -> f64 {
+    let mut open_until = windows.release[0];
+    let gaps = (0..windows.len()).map(|job| {
+        let gap = (windows.release[job] - open_until).max(0.0);
+        open_until = open_until.max(windows.due(job));
+        gap
+    });
+    gaps.sum::<Sum>().value()
+}

@@ -1,0 +1,38 @@
+//! The least latency limit for an energy budget.
+
+use super::search::Search;
+use super::{Lane, Problem, Solution, least_energy, race, require_budget};
+use crate::error::{Error, Result};
+use crate::numeric::{ENERGY_ROUNDING, first_where, tick};
+
+/// The limit, and the least-energy solution under it. The problem's limits must be feasible.
+pub(crate) fn least(problem: &Problem, lanes: &[Lane<'_>], budget: f64) -> Result<(f64, Solution)> {
+    let unlimited = least_energy(problem, lanes);
+    let (least, makespan) = (unlimited.energy, unlimited.finish.value() - problem.origin);
+    drop(unlimited);
+    require_budget(budget, least, makespan.is_finite())?;
+
+    let shortest = race::least_latency(lanes, problem.processor.top());
+    let last_release = lanes.iter().map(|lane| lane.jobs.last_release()).fold(problem.origin, f64::max);
+    let search = Search {
+        low: shortest,
+        high: makespan.min(problem.limits.latency).max(shortest),
+        resolution: tick(problem.origin, last_release) / 8.0,
+        least,
+        budget: budget.max(least * (1.0 + ENERGY_ROUNDING / 2.0)),
+    };
+    let solve = |latency| {
+        let solution = least_energy(&problem.under(problem.limits.within(latency)), lanes);
+        (solution.energy, solution)
+    };
+    search.run(first_guess(problem, lanes, budget - least), solve).ok_or_else(Error::out_of_range)
+}
+
+/// The latency at the one speed that `spare` joules above the least would pay for.
+fn first_guess(problem: &Problem, lanes: &[Lane<'_>], spare: f64) -> f64 {
+    let (processor, slowest) = (&problem.processor, problem.closing_speed());
+    let work: f64 = lanes.iter().map(|lane| lane.jobs.total_work()).sum();
+    let affordable = processor.energy_per_work(slowest) + spare / work;
+    let speed = first_where(slowest, processor.top(), |speed| processor.energy_per_work(speed) >= affordable);
+    race::latency_in_order(lanes, speed)
+}

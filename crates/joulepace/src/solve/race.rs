@@ -1,0 +1,80 @@
+//! Running at one speed whenever there is work: what top speed can and cannot do.
+
+use super::{Lane, Problem};
+use crate::numeric::{Sum, first_where, tick};
+use crate::profile::{Cost, Hull};
+use crate::schedule::earliest_deadline_first;
+use crate::windows::{Limits, Windows};
+
+/// When the last lane is done at `speed`.
+pub(crate) fn finish(lanes: &[Lane<'_>], speed: f64) -> Sum {
+    let finishes = lanes.iter().map(|lane| lane_finish(Windows::new(&lane.jobs, Limits::NONE), speed));
+    finishes.max_by(|a, b| a.value().total_cmp(&b.value())).unwrap_or_default()
+}
+
+fn lane_finish(windows: Windows<'_>, speed: f64) -> Sum {
+    let last = Hull::new(windows).close(windows, f64::INFINITY, speed);
+    Sum::from(last.start) + last.work / speed
+}
+
+/// The energy of running at top speed and then idling, if there is a top speed.
+pub(crate) fn energy(problem: &Problem, lanes: &[Lane<'_>]) -> Option<f64> {
+    let top = problem.processor.top_speed()?;
+    let work = lanes.iter().map(|lane| lane.jobs.total_work()).sum();
+    Some(problem.energy(Cost::default().with(&problem.processor, work, top), finish(lanes, top)))
+}
+
+/// Whether any schedule of `lanes` meets `limits` with speeds up to `top`, which may be infinite.
+pub(crate) fn is_feasible(lanes: &[Lane<'_>], limits: Limits, top: f64) -> bool {
+    lanes
+        .iter()
+        .map(|lane| Windows::new(&lane.jobs, limits))
+        .all(|windows| !windows.has_empty_window() && (top == f64::INFINITY || meets_deadlines(windows, top)))
+}
+
+fn meets_deadlines(windows: Windows<'_>, speed: f64) -> bool {
+    let in_time = |(job, end): (usize, f64)| end - windows.due(job) <= tick(windows.release[0], end);
+    if windows.has_common_end() {
+        windows.due(0) == f64::INFINITY || in_time((0, lane_finish(windows, speed).value()))
+    } else if windows.is_ordered() {
+        ends_in_order(windows, speed).map(Sum::value).enumerate().all(in_time)
+    } else {
+        earliest_deadline_first(windows, |_| speed).tasks(windows).ends().all(in_time)
+    }
+}
+
+fn ends_in_order(windows: Windows<'_>, speed: f64) -> impl Iterator<Item = Sum> {
+    windows.release.iter().zip(windows.work).scan(
+        Sum::from(windows.release[0]),
+        move |now, (&release, work)| {
+            *now = now.at_least(release) + work / speed;
+            Some(*now)
+        },
+    )
+}
+
+/// The longest latency at `speed` in release order, which no other order beats.
+pub(crate) fn latency_in_order(lanes: &[Lane<'_>], speed: f64) -> f64 {
+    let lane_latency = |lane: &Lane<'_>| {
+        let ends = ends_in_order(Windows::new(&lane.jobs, Limits::NONE), speed);
+        ends.zip(lane.jobs.release()).map(|(end, &release)| end.since(release)).fold(0.0, f64::max)
+    };
+    lanes.iter().map(lane_latency).fold(0.0, f64::max)
+}
+
+/// The least latency limit that `top` speed can meet along with the jobs' deadlines, which must be
+/// feasible. With no top speed, it is the least that the clock resolves.
+pub(crate) fn least_latency(lanes: &[Lane<'_>], top: f64) -> f64 {
+    let resolution = |lane: &Lane<'_>| tick(lane.jobs.first_release(), lane.jobs.last_release());
+    let least = lanes.iter().map(resolution).fold(1e-100, f64::max);
+    if top == f64::INFINITY {
+        return least;
+    }
+    let least = least.max(latency_in_order(lanes, top));
+    let meets = |latency| is_feasible(lanes, Limits::NONE.within(latency), top);
+    if lanes.iter().all(|lane| lane.jobs.deadlines().is_none()) || meets(least) {
+        return least;
+    }
+    let origin = lanes.iter().map(|lane| lane.jobs.first_release()).fold(f64::INFINITY, f64::min);
+    first_where(least, finish(lanes, top).since(origin).max(least), meets)
+}

@@ -1,0 +1,113 @@
+//! A bracketed root search for the least limit whose energy is within a budget.
+//!
+//! Each step is a solve, so steps are few. Energy above its least is near to a power of the limit,
+//! so the search interpolates between logarithms, and halves the bracket when that stalls.
+
+/// The limit is found to this, relatively: a thousand times finer than answers are checked to.
+const PRECISION: f64 = 1e-12;
+
+/// Aiming this share of the spare energy below the budget makes the last step land within it.
+const AIM_BELOW: f64 = 2e-13;
+
+/// Without a bracket, one step multiplies or divides the limit by at most this.
+const LONGEST_STEP: f64 = 1e4;
+
+/// Enough to cross all floats in the longest steps, and then to halve a bracket to nothing.
+const MOST_STEPS: usize = 400;
+
+/// A search on energy that is convex in the limit and never rises with it.
+pub(super) struct Search {
+    pub(super) low: f64,
+    /// A limit that binds nothing; may be infinite.
+    pub(super) high: f64,
+    /// Limits closer than this give the same windows.
+    pub(super) resolution: f64,
+    /// The energy at `high`.
+    pub(super) least: f64,
+    pub(super) budget: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Trial {
+    limit: f64,
+    /// Energy above the least, as a multiple of what the budget allows.
+    excess: f64,
+}
+
+impl Search {
+    /// The least affordable limit, with what `solve` gave for it beside its energy.
+    pub(super) fn run<T>(&self, guess: f64, mut solve: impl FnMut(f64) -> (f64, T)) -> Option<(f64, T)> {
+        let spare = self.budget - self.least;
+        let margin = (spare * AIM_BELOW + 2.0 * f64::EPSILON * self.budget).min(spare / 4.0);
+        let mut trials: Vec<Trial> = Vec::new();
+        let (mut dear, mut cheap) = (None, None);
+        let mut limit = guess.max(self.low).min(self.high);
+        for _ in 0..MOST_STEPS {
+            let (energy, solution) = solve(limit);
+            let trial = Trial { limit, excess: (energy - self.least).max(0.0) / (spare - margin) };
+            trials.push(trial);
+            if energy <= self.budget || limit >= self.high {
+                if energy >= self.budget - 2.0 * margin && trial.excess > 0.5 || limit <= self.low {
+                    return Some((limit, solution));
+                }
+                cheap = Some((limit, solution));
+            } else {
+                dear = Some(limit);
+            }
+            let shortest_step = self.resolution.max(PRECISION * limit);
+            let estimate = estimate(&trials);
+            limit = match (dear, cheap.as_ref().map(|cheap| cheap.0)) {
+                (Some(dear), Some(cheap)) if cheap - dear <= 2.0 * shortest_step => break,
+                (Some(dear), Some(cheap)) => match estimate {
+                    Some(estimate)
+                        if (dear..=cheap).contains(&estimate) && !has_stalled(&trials, estimate) =>
+                    {
+                        estimate.max(dear + shortest_step).min(cheap - shortest_step)
+                    }
+                    _ => dear.sqrt() * cheap.sqrt(),
+                },
+                (Some(_), None) => {
+                    let estimate = estimate.filter(|&estimate| estimate >= limit).unwrap_or(4.0 * limit);
+                    estimate.max(limit + shortest_step).min(limit * LONGEST_STEP).min(self.high)
+                }
+                (None, _) => {
+                    let estimate = estimate.filter(|&estimate| estimate <= limit).unwrap_or(limit / 4.0);
+                    estimate.min(limit - shortest_step).max(limit / LONGEST_STEP).max(self.low)
+                }
+            };
+        }
+        cheap
+    }
+}
+
+/// Where the latest trials say the excess is 1.
+fn estimate(trials: &[Trial]) -> Option<f64> {
+    /// Below this the energy has as good as reached its least, and its logarithm says nothing.
+    const FLAT: f64 = 1e-6;
+    let last = trials[trials.len() - 1];
+    let mut telling = trials.iter().rev().filter(|trial| trial.excess > FLAT && trial.excess.is_finite());
+    let estimate = match (telling.next()?, telling.next(), telling.next()) {
+        (only, None, _) if only.limit == last.limit => only.limit * only.excess.sqrt(),
+        (_, None, _) => return None,
+        // A table's energy reaches its least along straight lines, which logarithms would bend.
+        (a, Some(b), _) if trials.iter().any(|trial| trial.excess <= FLAT) => {
+            a.limit + (b.limit - a.limit) * (1.0 - a.excess) / (b.excess - a.excess)
+        }
+        (a, Some(b), c) => {
+            let y = |trial: &Trial| trial.excess.ln();
+            let x = |trial: &Trial| (trial.limit / a.limit).ln();
+            let secant = x(b) * y(a) / (y(a) - y(b));
+            let parabola =
+                c.map(|c| secant * y(c) / (y(c) - y(b)) + x(c) * y(a) / (y(a) - y(c)) * y(b) / (y(b) - y(c)));
+            let agrees = |step: &f64| (step - secant).abs() < secant.abs() / 2.0;
+            a.limit * parabola.filter(agrees).unwrap_or(secant).exp()
+        }
+    };
+    Some(estimate).filter(|estimate| !estimate.is_nan())
+}
+
+/// Brent's rule: a step must be under half as long as the one before the last.
+fn has_stalled(trials: &[Trial], next: f64) -> bool {
+    let [.., a, b, c] = trials else { return false };
+    (next / c.limit).ln().abs() > (b.limit / a.limit).ln().abs() / 2.0
+}

@@ -1,0 +1,11 @@
+//! The library against independent answers, through its public interface.
+
+mod budget;
+mod checking;
+mod curves;
+mod deadlines;
+mod hardware;
+mod large;
+mod oracle;
+mod refusals;
+mod support;
