@@ -42,14 +42,20 @@ impl Exact {
             true => cheapest,
             false => self.taking(2.0 * if fastest.energy.is_finite() { shortest } else { length }),
         };
+        // An energy that plans only approach is no budget, and rounding can land on it.
+        let least = if cheapest.finish.value().is_finite() {
+            slow.energy
+        } else {
+            slow.energy.max(cheapest.energy * (1.0 + 1e-9))
+        };
         if fastest.energy.is_finite() {
-            return (slow.energy, fastest.energy);
+            return (least, fastest.energy.max(least));
         }
         let tail = slow.finish.since(self.origin) - span;
         let near_the_limit = self.taking(span + tail / 100.0).energy.min(1e4 * slow.energy);
         let past_the_breakpoints = self.tradeoff.breakpoints().last().map(|spot| 2.0 * spot.energy);
         let cut = past_the_breakpoints.filter(|&energy| energy > 4.0 * slow.energy).unwrap_or(f64::INFINITY);
-        (slow.energy, near_the_limit.min(cut).max(2.0 * slow.energy))
+        (least, near_the_limit.min(cut).max(2.0 * slow.energy))
     }
 }
 

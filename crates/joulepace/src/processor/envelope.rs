@@ -48,8 +48,9 @@ impl Processor {
     /// The slope of [`mean_power`](Self::mean_power): what one more unit of work costs in a
     /// stretch that runs at `speed`. At a corner, the slope below it.
     pub(crate) fn price(&self, speed: f64) -> f64 {
+        let speed = speed.min(self.top);
         match &self.model {
-            Model::Law(law) if speed > self.floor || self.floor == 0.0 => law.slope(speed.min(self.top)),
+            Model::Law(law) if speed > self.floor || self.floor == 0.0 => law.slope(speed),
             Model::Law(_) => (self.mean_power(self.floor) - self.idle_power) / self.floor,
             Model::Table { table, .. } => table.slope(speed),
         }
@@ -58,10 +59,10 @@ impl Processor {
     /// The energy that one more second saves a stretch that runs at `speed`; negative below the
     /// critical speed.
     pub(crate) fn saving_per_second(&self, speed: f64) -> f64 {
+        let speed = speed.min(self.top);
         if speed <= self.floor && self.floor > 0.0 {
             return -self.idle_power;
         }
-        let speed = speed.min(self.top);
         speed * self.price(speed) - self.mean_power(speed)
     }
 

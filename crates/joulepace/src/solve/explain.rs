@@ -14,6 +14,10 @@ pub(crate) fn require_feasible(problem: &Problem, lanes: &[Lane<'_>], aim: Aim) 
     }
     let mut no_plan = NoPlan { overload: worst_overload(problem, lanes), ..NoPlan::default() };
     if !meets(Limits::NONE) {
+        // No other limit would help, so the deadlines must be what the answer is about.
+        if no_plan.overload.as_ref().is_some_and(|overload| overload.speed.is_none()) {
+            no_plan.overload = worst_overload(&problem.under(Limits::NONE), lanes);
+        }
         return Err(no_plan.into());
     }
     if !meets(Limits::NONE.within(limits.latency)) {

@@ -114,7 +114,7 @@ fn arcs_under_deadlines(windows: Windows<'_>, processor: &Processor) -> Vec<Arc>
             arcs.push(Arc {
                 slowest: speed,
                 fastest,
-                work: work.value().max(leaves[left].1),
+                work: work.value().max(f64::MIN_POSITIVE),
                 base: windows.last_release() + (time_unjoined[joined] - time_unleft[left]),
                 fixed_energy: energy_left.value() + energy_unjoined[joined],
             });

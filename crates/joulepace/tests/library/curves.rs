@@ -57,7 +57,8 @@ fn every_point_is_a_plan() {
         for point in points {
             let plan = plan(&jobs, &processor, &goal.clone().budget(point.energy * (1.0 + 1e-9))).unwrap();
             let time = if objective == Objective::Makespan { plan.makespan() } else { plan.max_latency() };
-            assert!(time <= point.time + 1e-11 * plan.makespan(), "{time} > {}", point.time);
+            let last_place = f64::EPSILON * plan.start().abs().max(plan.finish().abs());
+            assert!(time <= point.time * (1.0 + 1e-11) + 2.0 * last_place, "{time} > {}", point.time);
             assert!(curve.at_time(point.time * (1.0 + 1e-14)).unwrap().energy <= point.energy * (1.0 + 1e-9));
             assert!(curve.at_time(time * (1.0 + 1e-11)).unwrap().energy <= plan.energy() * (1.0 + 1e-9));
         }

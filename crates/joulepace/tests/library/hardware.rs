@@ -103,5 +103,7 @@ fn schedules_switch_seldom() {
     assert!(by_a_time.switches() <= 6, "{}", by_a_time.switches());
 
     let within_a_limit = plan(&jobs, &processor, &Goal::new().max_latency(50.0)).unwrap();
-    assert!(within_a_limit.switches() < jobs.len() / 50, "{}", within_a_limit.switches());
+    // Two for each block, and two each time the lag crosses its 50 s, which takes 100 jobs or more.
+    let allowed = 2 * (within_a_limit.blocks().count() + jobs.len() / 100);
+    assert!(within_a_limit.switches() <= allowed, "{} > {allowed}", within_a_limit.switches());
 }
