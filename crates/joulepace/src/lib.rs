@@ -3,6 +3,7 @@
 //! A processor that runs slower spends less energy on the same work. Given [`Jobs`], a
 //! [`Processor`] and a [`Goal`], [`plan()`] says how fast to run and when. [`curve()`] gives the
 //! whole trade-off, and [`check()`] replays any schedule and proves how far it is from the best.
+//! [`compare()`] shows what the plan saves over other policies.
 //!
 //! ```
 //! use joulepace::{Goal, Jobs, Processor, check, plan};
@@ -32,6 +33,7 @@
 //! This crate does no I/O. `joulepace-io` reads traces and power tables.
 
 mod check;
+mod compare;
 mod cores;
 mod curve;
 mod error;
@@ -47,6 +49,7 @@ mod threads;
 mod windows;
 
 pub use check::{Verdict, Violation, ViolationKind, check, check_within};
+pub use compare::{Comparison, Outcome, Policy, compare};
 pub use curve::{Curve, CurvePoint, MAX_POINTS, curve};
 pub use error::{Error, NoPlan, Overload, Result};
 pub use goal::{Goal, Objective};

@@ -263,6 +263,12 @@ impl Processor {
         self.as_table().is_some_and(|table| table.around(point.speed).1 == point)
     }
 
+    /// The same processor with no speed but `speed`, which it must have.
+    pub(crate) fn only_at(&self, speed: f64) -> Self {
+        let narrowed = Self { min_speed: speed, max_speed: speed, ..self.clone() };
+        narrowed.derived().unwrap_or_else(|_| self.clone())
+    }
+
     /// The nearest speed from the least to the top.
     pub(crate) fn speed_in_range(&self, speed: f64) -> f64 {
         speed.max(self.min_speed).min(self.top)

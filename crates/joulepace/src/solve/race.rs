@@ -43,7 +43,7 @@ fn meets_deadlines(windows: Windows<'_>, speed: f64) -> bool {
     }
 }
 
-fn ends_in_order(windows: Windows<'_>, speed: f64) -> impl Iterator<Item = Sum> {
+pub(crate) fn ends_in_order(windows: Windows<'_>, speed: f64) -> impl Iterator<Item = Sum> {
     windows.release.iter().zip(windows.work).scan(
         Sum::from(windows.release[0]),
         move |now, (&release, work)| {

@@ -1,0 +1,121 @@
+//! The cheapest single speed that meets the limits.
+//!
+//! At speed s, work W takes W × (power(s) − idle) / s above idling, and all cores idle until the
+//! finish. Both terms are convex in 1 / s, so a law has one cheapest speed. A table's points are
+//! each priced, because one that is off the envelope can still be the best to stay at.
+
+use crate::numeric::{Sum, first_where, tick};
+use crate::profile::{Cost, Hull, Profile};
+use crate::solve::{Lane, Problem, race};
+use crate::windows::{Limits, Windows};
+
+/// The speed for `lanes`, which top speed must be enough for. With `mean_latency`, it reaches that too.
+pub(super) fn cheapest_speed(problem: &Problem, lanes: &[Lane<'_>], mean_latency: Option<f64>) -> f64 {
+    let reaches_mean = |speed| mean_latency.is_none_or(|mean| reaches(lanes, speed, mean));
+    let (processor, points) = (&problem.processor, problem.processor.points());
+    if points.is_empty() {
+        let least = processor.running_speed(peak_speed(problem, lanes));
+        return cheapest_from(problem, lanes, first_from(least, processor.top(), reaches_mean));
+    }
+    let is_enough = |speed| race::is_feasible(lanes, problem.limits, speed) && reaches_mean(speed);
+    let too_slow = points[..points.len() - 1].partition_point(|point| !is_enough(point.speed));
+    let (endings, work) = (Endings::new(lanes), total_work(lanes));
+    let priced = points[too_slow..].iter().map(|point| {
+        let busy = work / point.speed;
+        let cost = Cost { energy: (point.power * busy).into(), busy: busy.into() };
+        (problem.energy(cost, endings.at(point.speed).finish(point.speed)), point.speed)
+    });
+    priced.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(processor.top(), |(_, speed)| speed)
+}
+
+/// As [`first_where`], but with one trial where `low` itself will do.
+fn first_from(low: f64, high: f64, holds: impl Fn(f64) -> bool) -> f64 {
+    if holds(low) { low } else { first_where(low, high, holds) }
+}
+
+fn total_work(lanes: &[Lane<'_>]) -> f64 {
+    lanes.iter().map(|lane| lane.jobs.total_work()).sum()
+}
+
+/// The speed of the densest interval: the least that meets every deadline.
+fn peak_speed(problem: &Problem, lanes: &[Lane<'_>]) -> f64 {
+    lanes.iter().map(|lane| problem.windows(lane)).fold(0.0, |peak, windows| {
+        Profile::unhurried(windows).fold_runs(windows, peak, |peak: f64, _, _, speed| peak.max(speed))
+    })
+}
+
+/// Whether jobs run in release order at `speed` have a mean latency of `mean` or less.
+fn reaches(lanes: &[Lane<'_>], speed: f64, mean: f64) -> bool {
+    let mut excess = Sum::default();
+    for lane in lanes {
+        let windows = Windows::new(&lane.jobs, Limits::NONE);
+        for (end, &release) in race::ends_in_order(windows, speed).zip(windows.release) {
+            // The mean to reach was measured between rounded instants.
+            excess += end.since(release) - mean - tick(release, release + mean);
+        }
+    }
+    excess.value() <= 0.0
+}
+
+/// A law's cheapest speed from `least` up, which is no lower than the floor.
+fn cheapest_from(problem: &Problem, lanes: &[Lane<'_>], least: f64) -> f64 {
+    if !problem.time_costs_energy() {
+        return least;
+    }
+    let (processor, endings, work) = (&problem.processor, Endings::new(lanes), total_work(lanes));
+    let (idle, cores) = (processor.idle_power(), processor.cores() as f64);
+    // Going faster costs more on all the work, and saves idling only through the last busy stretch.
+    let faster_pays =
+        |speed| work * (processor.saving_per_second(speed) + idle) < cores * idle * endings.at(speed).work;
+    first_from(least, processor.top(), |speed| !faster_pays(speed))
+}
+
+/// A core's last busy stretch.
+#[derive(Clone, Copy, Default)]
+struct Ending {
+    start: f64,
+    work: f64,
+    /// Above this speed, the core idles once more after `start`.
+    fastest: f64,
+}
+
+impl Ending {
+    fn finish(self, speed: f64) -> Sum {
+        Sum::from(self.start) + self.work / speed
+    }
+}
+
+/// Each lane's last busy stretch at every speed, fastest first. They start at the hull's corners.
+struct Endings(Vec<Vec<Ending>>);
+
+impl Endings {
+    fn new(lanes: &[Lane<'_>]) -> Self {
+        let of_lane = |lane: &Lane<'_>| {
+            let windows = Windows::new(&lane.jobs, Limits::NONE);
+            let hull = Hull::new(windows);
+            let last = Ending {
+                start: windows.last_release(),
+                work: windows.work_of(hull.end()..windows.len()),
+                fastest: f64::INFINITY,
+            };
+            let blocks = hull.blocks(windows);
+            let blocks =
+                blocks.map(|block| Ending { start: block.start, work: block.work, fastest: block.speed });
+            let mut endings: Vec<Ending> = blocks.chain([last]).collect();
+            endings.reverse();
+            let mut later_work = Sum::default();
+            for ending in &mut endings {
+                later_work += ending.work;
+                ending.work = later_work.value();
+            }
+            endings
+        };
+        Self(lanes.iter().map(of_lane).collect())
+    }
+
+    /// The stretch that ends last at `speed`.
+    fn at(&self, speed: f64) -> Ending {
+        let of_lanes = self.0.iter().map(|lane| lane[lane[1..].partition_point(|end| end.fastest >= speed)]);
+        of_lanes.max_by(|a, b| a.finish(speed).since(b.finish(speed)).total_cmp(&0.0)).unwrap_or_default()
+    }
+}

@@ -1,0 +1,57 @@
+//! All that it takes to make a policy's schedule, which is too large to keep.
+
+use crate::profile::Block;
+use crate::schedule::{Pacer, Piece, Tasks, earliest_deadline_first};
+use crate::solve::{Lane, Problem};
+use crate::windows::Windows;
+
+/// How a core picks its speed.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Rule {
+    Steady(f64),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Recipe<'a> {
+    pub(super) rule: Rule,
+    pub(super) lanes: Vec<Lane<'a>>,
+}
+
+impl Recipe<'_> {
+    pub(super) fn speed(&self) -> Option<f64> {
+        match self.rule {
+            Rule::Steady(speed) => Some(speed),
+        }
+    }
+
+    /// Appends the schedule to `pieces`: core by core, in order of time.
+    pub(super) fn run(&self, problem: &Problem, pieces: &mut Vec<Piece>) {
+        let processor = match self.speed() {
+            Some(speed) => &problem.processor.only_at(speed),
+            None => &problem.processor,
+        };
+        for lane in &self.lanes {
+            let windows = problem.windows(lane);
+            let pace = |tasks: Tasks<'_>| {
+                let place =
+                    |piece: Piece| Piece { job: lane.jobs.input_index(piece.job), core: lane.core, ..piece };
+                pieces.extend(Pacer::new(tasks, processor).map(place));
+            };
+            match self.rule {
+                Rule::Steady(speed) => steady(windows, speed, pace),
+            }
+        }
+    }
+}
+
+/// Hands `pace` the tasks for a processor that has only `speed`.
+fn steady(windows: Windows<'_>, speed: f64, mut pace: impl FnMut(Tasks<'_>)) {
+    if !windows.is_ordered() {
+        return pace(earliest_deadline_first(windows, |_| speed).tasks(windows));
+    }
+    // A block below the floor runs at the floor, and idles when nothing waits.
+    let tasks = 0..windows.len();
+    let work = windows.work_of(tasks.clone());
+    let all = Block { tasks, start: windows.release[0], end: f64::INFINITY, work, speed: 0.0 };
+    pace(Tasks::in_order(windows, std::iter::once(all)));
+}
