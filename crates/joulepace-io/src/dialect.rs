@@ -102,7 +102,7 @@ impl FromStr for Format {
     }
 }
 
-fn choose<T: Copy>(text: &str, what: &str, names: &[(&str, T)]) -> Result<T, Error> {
+pub(crate) fn choose<T: Copy>(text: &str, what: &str, names: &[(&str, T)]) -> Result<T, Error> {
     let found = names.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
     found.map(|&(_, choice)| choice).ok_or_else(|| {
         let names: Vec<&str> = names.iter().map(|&(name, _)| name).collect();

@@ -33,6 +33,12 @@ impl Error {
         self
     }
 
+    /// For an error that is told inside another about the same file.
+    pub(crate) fn without_file(mut self) -> Self {
+        self.0.file = None;
+        self
+    }
+
     pub(crate) fn at_line(self, line: u64) -> Self {
         self.at("line", line)
     }

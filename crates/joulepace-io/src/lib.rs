@@ -1,17 +1,21 @@
 //! Readers and writers for traces, power tables and schedules.
 
 mod clock;
+mod cpu;
 mod dialect;
 mod error;
 mod ids;
 mod input;
 mod jobs;
 mod limits;
+pub mod output;
 mod schedule;
 mod table;
+pub mod units;
 mod value;
 
 pub use clock::Clock;
+pub use cpu::{CpuFormat, CpuOptions, CpuTable, PowerUnit, read_cpu, read_cpu_table};
 pub use dialect::{DateOrder, DecimalMark, Dialect, Format};
 pub use error::Error;
 pub use ids::Ids;

@@ -1,0 +1,24 @@
+//! Schedules as CSV, and files that are written whole or not at all.
+
+mod batches;
+mod file;
+mod rows;
+mod target;
+mod unfinished;
+
+use std::error::Error;
+use std::{io, iter};
+
+pub use file::OutputFile;
+pub use rows::{write_schedule, write_speeds};
+pub use target::{ensure_distinct, is_stdout};
+pub use unfinished::clean_up_on_signals;
+
+/// Whether `error`, or one of its causes, says that the reader of a pipe has left, as `head` does.
+/// That is no failure: a command ends quietly on it.
+pub fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
+    let causes = iter::successors(Some(error), |&error| error.source());
+    causes
+        .filter_map(<dyn Error>::downcast_ref::<io::Error>)
+        .any(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}

@@ -1,0 +1,90 @@
+use joulepace_io::PowerUnit;
+
+use super::*;
+
+#[test]
+fn units_come_from_the_header_or_the_cells() {
+    for content in [
+        "Frequency (MHz),Power (mW)\n1200,520\n0,12\n400.5,95\n",
+        "power_mw,freq_khz,voltage\n12,0,0\n95,400500,1\n520,1200000,1\n",
+        "FREQUENCY [GHZ]\tPOWER [MW]\n0\t12\n0.4005\t95\n1.2\t520\n",
+        "My board\n\nclockMHz;powerW\r\n0;0,012\r\n400,5;0,095\r\n1200;0,52\r\n",
+        "frequency,power\n0 Hz,12mW\n400.5MHz,95 mW\n1.2 GHz,0.52\n",
+        "MHz,mW\n0,12\n400.5,95\n1200,520\n",
+        "speed (MHz),power.draw [W]\n0,0.012 W\n400.5,0.095 W\n1200,0.52 W\n",
+    ] {
+        let table = &read(content)[0];
+        assert_eq!(pairs(table), [(400.5e6, 0.095), (1.2e9, 0.52)], "{content}");
+        assert_eq!(table.idle_power, Some(0.012));
+        assert_eq!(table.points[1].frequency, Some(1.2e9));
+        assert_eq!(table.speed_unit.as_deref(), Some("Hz"));
+    }
+}
+
+#[test]
+fn frequency_and_power_limit_ride_along_with_a_speed() {
+    let table = &read("speed (frames/s),frequency_mhz,power,power_limit\n30,900,80,100\n")[0];
+    let point = table.points[0];
+    assert_eq!(
+        (point.speed, point.power, point.frequency, point.power_limit),
+        (30.0, 80.0, Some(9e8), Some(100.0))
+    );
+    assert_eq!((table.speed_unit.as_deref(), table.idle_power), (Some("frames/s"), None));
+}
+
+#[test]
+fn the_power_unit_option_overrides_the_header() {
+    let tables =
+        read_with("speed,power (W)\n1,250\n", |options| options.power_unit = Some(PowerUnit::Milliwatt));
+    assert_eq!(pairs(&tables.unwrap()[0]), [(1.0, 0.25)]);
+}
+
+#[test]
+fn a_repeated_speed_is_told() {
+    assert_noted(&read("speed,power\n1,3\n1,2\n")[0], "different powers");
+}
+
+#[test]
+fn bad_tables_are_refused_with_the_place_and_the_cause() {
+    assert_refused("speed,power\n1,2\n2,-3\n", &["line 3", "power", "-3"]);
+    assert_refused("speed,power\n1,2\nfast,3\n", &["line 3", "speed", "fast"]);
+    assert_refused("speed,power\n1,NaN\n", &["line 2", "NaN"]);
+    assert_refused("speed,power\n1,2\n2,\n", &["line 3", "power"]);
+    assert_refused("speed,power (dBm)\n1,2\n", &["dBm", "mW"]);
+    assert_refused("speed,volts\n1,2\n", &["power", "volts"]);
+    assert_refused("speed,power_w,power_mw\n1,2,2000\n", &["power_w", "power_mw"]);
+    assert_refused("speed,power\n0,1\n0,2\n1,3\n", &["line 3", "idle"]);
+    assert_refused("speed,power\n0,1\n", &["no operating point"]);
+    assert_refused("speed,power\n", &["no operating point"]);
+    assert_refused("", &["empty"]);
+}
+
+const FREQBENCH: &str = "CPU,Frequency (kHz),CoreMarks (iter/s),CoreMarks/MHz,Power (mW),Energy (J)\n";
+
+#[test]
+fn freqbench_has_a_table_for_each_cluster_and_drops_noise() {
+    let rows = "1,300000,1000,3.3,-0.5,0\n1,600000,2000,3.3,40,1\n6,900000,7000,7.8,350,2\n";
+    let tables = read(format!("{FREQBENCH}{rows}"));
+    assert_eq!(names(&tables), ["1", "6"]);
+    assert_eq!(pairs(&tables[0]), [(2000.0, 0.04)]);
+    assert_eq!((tables[0].points[0].frequency, tables[0].idle_power), (Some(6e8), Some(0.0)));
+    assert_eq!(tables[1].speed_unit.as_deref(), Some("iter/s"));
+    assert_noted(&tables[0], "1 of 2 points");
+}
+
+#[test]
+fn freqbench_without_a_power_meter_is_refused() {
+    assert_refused(format!("{FREQBENCH}1,300000,1000,3.3,0.0,0\n4,300000,2000,6.6,0.0,0\n"), &["power is 0"]);
+}
+
+#[test]
+fn zeus_runs_at_one_over_the_epoch_time() {
+    let tables = read(
+        "dataset,network,batch_size,optimizer,power_limit,time_per_epoch,average_power\n\
+         digits,tiny,64,sgd,200,4,170\ndigits,tiny,32,sgd,100,10,90\ndigits,tiny,64,sgd,100,8,95\n",
+    );
+    assert_eq!(names(&tables), ["digits/tiny/64/sgd", "digits/tiny/32/sgd"]);
+    assert_eq!(pairs(&tables[0]), [(0.125, 95.0), (0.25, 170.0)]);
+    assert_eq!((tables[0].points[1].power_limit, tables[0].idle_power), (Some(200.0), None));
+    assert_noted(&tables[0], "--idle-power");
+}

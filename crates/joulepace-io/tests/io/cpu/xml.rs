@@ -1,0 +1,107 @@
+use super::*;
+
+fn android(entries: &[(&str, &str)]) -> String {
+    let entry = |(name, values): &(&str, &str)| {
+        if values.contains(' ') {
+            let values: String = values.split(' ').map(|value| format!("<value> {value} </value>")).collect();
+            format!("<array name='{name}'>{values}</array>\n")
+        } else {
+            format!("<item name='{name}'>{values}<!-- mA --></item>\n")
+        }
+    };
+    format!(
+        "<?xml version='1.0'?>\n<device name='Android'>\n{}</device>",
+        entries.iter().map(entry).collect::<String>()
+    )
+}
+
+fn at_four_volts(entries: &[(&str, &str)]) -> Vec<CpuTable> {
+    read_with(android(entries), |options| options.voltage = Some(4.0)).unwrap()
+}
+
+#[test]
+fn android_with_one_cluster() {
+    let entries =
+        [("cpu.speeds", "300000 600000"), ("cpu.active", "75 175"), ("cpu.idle", "5"), ("cpu.awake", "20")];
+    let tables = at_four_volts(&entries);
+    assert_eq!(names(&tables), ["cluster0"]);
+    assert_eq!((pairs(&tables[0]), tables[0].idle_power), (vec![(3e8, 0.4), (6e8, 0.8)], Some(0.1)));
+
+    let table = &read(android(&entries))[0];
+    assert_eq!(table.points[0].power, 0.385);
+    assert_noted(table, "3.85 V");
+    assert!(read_with(android(&entries), |options| options.voltage = Some(0.0)).is_err());
+}
+
+#[test]
+fn android_with_core_arrays_and_either_kind_of_idle_item() {
+    for resting in ["cpu.suspend", "cpu.awake"] {
+        let tables = at_four_volts(&[
+            (resting, "5"),
+            ("cpu.idle", "20"),
+            ("cpu.active", "15"),
+            ("cpu.cluster_power.cluster1", "10"),
+            ("cpu.core_speeds.cluster1", "500000 900000"),
+            ("cpu.core_power.cluster1", "50 200"),
+        ]);
+        assert_eq!(names(&tables), ["cluster1"]);
+        assert_eq!((pairs(&tables[0]), tables[0].idle_power), (vec![(5e8, 0.4), (9e8, 1.0)], Some(0.1)));
+    }
+}
+
+#[test]
+fn an_android_cluster_with_too_few_currents_is_left_out() {
+    let tables = at_four_volts(&[
+        ("cpu.speeds.cluster0", "1000 2000 3000"),
+        ("cpu.active.cluster0", "10 20"),
+        ("cpu.speeds.cluster1", "1000 2000"),
+        ("cpu.active.cluster1", "25 50"),
+    ]);
+    assert_eq!((pairs(&tables[0]), tables[0].idle_power), (vec![(1e6, 0.1), (2e6, 0.2)], None));
+    assert_noted(&tables[0], "`cpu.speeds.cluster0` has 3 values");
+}
+
+#[test]
+fn bad_android_profiles_are_refused() {
+    assert_refused(android(&[("cpu.speeds", "1 2"), ("cpu.active", "1 x")]), &["line 4", "\"x\""]);
+    assert_refused(android(&[("screen.on", "90")]), &["no CPU speeds"]);
+    assert_refused(b"\x03\x00\x08\x00\x40\x00\x00\x00\x01\x00\x1c\x00", &["apktool"]);
+}
+
+const PLATFORM: &str = r#"
+<?xml version='1.0'?>
+<!DOCTYPE platform SYSTEM "simgrid.dtd">
+<platform version="4.1"><zone id="site"><zone id="room">
+  <host id="a&amp;b" core="2" speed="3Gf, 1500Mf, 1e-9Mf, 0.5f, 0.25f, 0f">
+    <prop id="wattage_per_state" value="60:70:140, 55:65:90, 4:4:4, 50:50:50, 52:52:52, 1:1:1"/>
+    <prop id="sleep_pstates" value="2:3:4"/>
+  </host></zone>
+  <host id="unmetered" speed="1Gf"/>
+  <cluster id="rack" speed="2kiloflops"><prop id="watt_per_state" value="10:30"/></cluster>
+</zone></platform>"#;
+
+#[test]
+fn simgrid_hosts_run_on_all_cores_in_their_working_states() {
+    let tables = read(PLATFORM);
+    assert_eq!(names(&tables), ["a&b", "rack"]);
+    assert_eq!((pairs(&tables[0]), tables[0].idle_power), (vec![(3e9, 90.0), (6e9, 140.0)], Some(55.0)));
+    assert_eq!((pairs(&tables[1]), tables[1].idle_power), (vec![(2000.0, 30.0)], Some(10.0)));
+    assert_noted(&tables[0], r#""unmetered" cannot be used: line 9"#);
+}
+
+#[test]
+fn xml_in_utf16_reads_the_same() {
+    let bytes: Vec<u8> = format!("\u{feff}{PLATFORM}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(read(bytes), read(PLATFORM));
+}
+
+#[test]
+fn broken_and_oversized_xml_is_refused() {
+    assert_refused(PLATFORM.replace("</zone></platform>", ""), &["cut off"]);
+    assert_refused("<platform>\n<host></zone></platform>", &["line 2", "not well formed"]);
+    assert_refused("<html></html>", &["<html>", "<device>", "<platform>"]);
+    assert_refused("<platform>".repeat(100_000), &["limit of 256"]);
+    let declared = "<!DOCTYPE device [<!ENTITY a 'xx'><!ENTITY b '&a;&a;'>]>";
+    assert_refused(format!("{declared}<device>&b;</device>"), &["&b;", "never expanded"]);
+    assert_refused(format!("{declared}<device name='&b;'/>"), &["&b;", "never expanded"]);
+}

@@ -1,0 +1,59 @@
+use joulepace_io::Error;
+use joulepace_io::units::{duration, energy, fraction, power, speed, voltage};
+
+type Parser = fn(&str) -> Result<f64, Error>;
+
+#[test]
+fn quantities_come_out_in_base_units() {
+    let cases: [(Parser, &[(&str, f64)]); 6] = [
+        (duration, &[("50ms", 0.05), ("1.1h", 3960.0), ("1.5min", 90.0), ("3d", 259_200.0), ("7 µs", 7e-6)]),
+        (energy, &[("2.5Wh", 9000.0), ("1.1mWh", 3.96), ("0.3kwh", 1.08e6), ("9mJ", 0.009), ("2MJ", 2e6)]),
+        (power, &[("30mW", 0.03), ("30mw", 0.03), ("2MW", 2e6), ("1e3 uW", 0.001), (" -4 ", -4.0)]),
+        (
+            speed,
+            &[("1.8GHz", 1.8e9), ("800mhz", 8e8), ("2.4Mbit/s", 2.4e6), ("250 kbps", 2.5e5), ("2Ef", 2e18)],
+        ),
+        (voltage, &[("3850mV", 3.85), ("3.7", 3.7), ("5V", 5.0)]),
+        (fraction, &[("5%", 0.05), ("0.05", 0.05), ("+0.7 %", 0.007)]),
+    ];
+    for (parse, cases) in cases {
+        for (text, expected) in cases {
+            assert_eq!(parse(text).unwrap(), *expected, "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_prefix_moves_the_decimal_point_exactly() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..2000 {
+        let digits = format!("{}.{}", random.u32(..10_000_000), random.u32(..10_000_000));
+        assert_eq!(duration(&format!("{digits}ns")).unwrap(), format!("{digits}e-9").parse::<f64>().unwrap());
+    }
+}
+
+#[test]
+fn errors_name_the_value_and_the_units() {
+    let cases: [(Parser, &str, &str); 7] = [
+        (duration, "3weeks", "min, h or d"),
+        (duration, "1,5s", "no comma"),
+        (energy, "5W", "kWh"),
+        (energy, "3000mAh", "at 3.85 V it is 11.55Wh"),
+        (speed, "3MB/s", "bit/s"),
+        (power, "1e308kW", "too large"),
+        (fraction, "five", "%"),
+    ];
+    for (parse, text, hint) in cases {
+        let message = parse(text).unwrap_err().to_string();
+        assert!(message.contains(text) && message.contains(hint), "{message}");
+    }
+}
+
+#[test]
+fn only_finite_numbers_pass() {
+    for parse in [duration, energy, fraction, power, speed, voltage] {
+        for text in ["", "NaN", "inf", "-infinity", "1e999", "1e", ".", "1.2.3", "é", "1é"] {
+            assert!(parse(text).is_err(), "{text}");
+        }
+    }
+}
