@@ -72,6 +72,8 @@ pub struct NoPlan {
     pub finish_by: Option<f64>,
     /// The least latency limit that would do, in seconds.
     pub max_latency: Option<f64>,
+    /// The least mean latency there is, in seconds, when a curve over it was asked for less.
+    pub mean_latency: Option<f64>,
     /// True when a search over several cores found no plan, but could not rule one out.
     pub undecided: bool,
 }
@@ -115,6 +117,9 @@ impl fmt::Display for NoPlan {
                 Some(speed) => write!(f, ": {count} job(s) need speed {speed} from {start} to {end}")?,
                 None => write!(f, ": {count} job(s) released at {start} or later are due by {end}")?,
             }
+        }
+        if let Some(seconds) = self.mean_latency {
+            write!(f, ": the mean latency is {seconds} even at top speed")?;
         }
         let remedies: Vec<String> =
             [("finish_by", self.finish_by), ("max_latency", self.max_latency), ("budget", self.budget)]

@@ -39,6 +39,7 @@ mod curve;
 mod error;
 mod goal;
 mod jobs;
+mod mean_latency;
 mod numeric;
 mod plan;
 mod processor;

@@ -2,6 +2,7 @@
 
 mod latency;
 mod makespan;
+mod mean_latency;
 
 use std::fmt;
 
@@ -9,6 +10,7 @@ use crate::cores;
 use crate::error::{Error, Result, require};
 use crate::goal::{Goal, Objective};
 use crate::jobs::Jobs;
+use crate::mean_latency::{Queue, require_supported};
 use crate::processor::Processor;
 use crate::solve::{Aim, Problem, require_feasible};
 
@@ -34,6 +36,7 @@ pub const MAX_POINTS: usize = 1_000_000;
 ///
 /// As for [`plan`](crate::plan()).
 pub fn curve<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<Curve<'a>> {
+    require_supported(jobs, processor, goal)?;
     let problem = Problem::new(jobs, processor, goal)?;
     let lanes = cores::require_settled(jobs, processor)?;
     require_feasible(&problem, &lanes, Aim::LeastEnergy)?;
@@ -41,7 +44,9 @@ pub fn curve<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<
     let method: Box<dyn Method + 'a> = match goal.objective {
         Objective::Makespan => Box::new(makespan::Exact::new(&problem, &lanes, extent)),
         Objective::MaxLatency => Box::new(latency::Solved::new(problem, lanes, extent)),
-        Objective::MeanLatency => return Err(Error::invalid("`minimize` cannot be the mean latency")),
+        Objective::MeanLatency => {
+            Box::new(mean_latency::Priced::new(Queue::new(problem, lanes[0].clone()), extent))
+        }
     };
     Ok(Curve { method, objective: goal.objective, budget: goal.budget })
 }

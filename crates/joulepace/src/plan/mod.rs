@@ -9,6 +9,7 @@ use crate::cores::{self, Assigned};
 use crate::error::Result;
 use crate::goal::{Goal, Objective};
 use crate::jobs::Jobs;
+use crate::mean_latency;
 use crate::numeric::{Sum, same_speed};
 use crate::processor::Processor;
 use crate::profile::Profile;
@@ -38,6 +39,7 @@ pub use blocks::Block;
 /// [`Error::NoPlan`](crate::Error::NoPlan) if no schedule meets the goal; the other variants if the
 /// goal is out of range, incomplete, or not supported.
 pub fn plan<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<Plan<'a>> {
+    mean_latency::require_supported(jobs, processor, goal)?;
     let problem = Problem::new(jobs, processor, goal)?;
     let aim = Aim::of(goal, &problem, jobs)?;
     let Assigned { lanes, solution, lower_bound } = cores::assign(&problem, jobs, aim)?;

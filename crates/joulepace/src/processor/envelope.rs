@@ -66,6 +66,24 @@ impl Processor {
         speed * self.price(speed) - self.mean_power(speed)
     }
 
+    /// The power of running at speed 0, were that allowed. A table has none.
+    pub(crate) fn resting_power(&self) -> Option<f64> {
+        match &self.model {
+            Model::Law(law) => Some(self.static_power + law.resting_power()),
+            Model::Table { .. } => None,
+        }
+    }
+
+    /// The best speed when each second of running costs `stake` joules in place of the
+    /// [resting power](Self::resting_power). Without one, the floor.
+    #[inline]
+    pub(crate) fn speed_at_stake(&self, stake: f64) -> f64 {
+        match &self.model {
+            Model::Law(law) => self.running_speed(law.cheapest_speed(stake - law.resting_power())),
+            Model::Table { .. } => self.floor,
+        }
+    }
+
     /// The most of `price * speed - power` over all that a core can do, idling included.
     /// It goes by the real points, so a fault in the envelope cannot make a bound wrong.
     pub(crate) fn surplus(&self, price: f64) -> f64 {

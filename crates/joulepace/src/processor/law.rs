@@ -1,6 +1,6 @@
 //! Power as a convex function of speed.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{E, LN_2};
 use std::fmt;
 use std::sync::Arc;
 
@@ -61,13 +61,30 @@ impl Law {
 
     /// The speed with the least `(power + overhead) / speed`.
     pub(super) fn cheapest_speed(&self, overhead: f64) -> f64 {
-        if self.power(0.0) + overhead <= 0.0 {
+        if self.resting_power() + overhead <= 0.0 {
             return 0.0;
         }
-        if let Self::Power { coefficient, alpha } = *self {
-            return (overhead / (coefficient * (alpha - 1.0))).powf(alpha.recip());
+        match *self {
+            Self::Power { coefficient, alpha } => {
+                (overhead / (coefficient * (alpha - 1.0))).powf(alpha.recip())
+            }
+            Self::Radio { bandwidth, noise } => bandwidth / LN_2 * cheapest_exponent(overhead / noise),
+            Self::Custom { top_speed, .. } => {
+                let speed = first_where(0.0, top_speed, |speed| {
+                    speed * self.slope(speed) >= self.power(speed) + overhead
+                });
+                onto_corner(speed, top_speed, |speed| (self.power(speed) + overhead) / speed)
+            }
         }
-        first_where(0.0, self.top_speed(), |speed| speed * self.slope(speed) >= self.power(speed) + overhead)
+    }
+
+    /// The power at speed 0.
+    #[inline]
+    pub(super) fn resting_power(&self) -> f64 {
+        match self {
+            Self::Custom { function, .. } => function(0.0),
+            _ => 0.0,
+        }
     }
 
     pub(super) fn top_speed(&self) -> f64 {
@@ -97,6 +114,52 @@ impl Law {
             None => Ok(()),
         }
     }
+}
+
+/// The x with the least (eˣ − 1 + `overhead`) / x, which is 1 + W((`overhead` − 1) / e) in terms of
+/// Lambert's W.
+fn cheapest_exponent(overhead: f64) -> f64 {
+    let p = (2.0 * overhead).sqrt();
+    if p < 0.01 {
+        // W's series at its branch point, where the equation itself has lost its digits.
+        return p * (1.0 + p * (-1.0 / 3.0 + p * (11.0 / 72.0 + p * (-43.0 / 540.0 + p * 769.0 / 17280.0))));
+    }
+    if overhead == f64::INFINITY {
+        return overhead;
+    }
+    let mut x = if overhead < 1.0 {
+        p / (1.0 + p / 3.0)
+    } else {
+        let log = ((overhead - 1.0) / E).ln_1p();
+        1.0 + log * (1.0 - log.ln_1p() / (2.0 + log))
+    };
+    // The guess is good to a few percent, and each of Halley's steps triples the digits.
+    for _ in 0..2 {
+        let newton = (x - 1.0 + (1.0 - overhead) * (-x).exp()) / x;
+        x -= newton / (1.0 - newton * (1.0 + x) / (2.0 * x));
+    }
+    x
+}
+
+/// A central difference rounds off a corner of the function, so a least `cost` that it puts at
+/// `speed` may be at a corner nearby.
+fn onto_corner(speed: f64, top_speed: f64, cost: impl Fn(f64) -> f64) -> f64 {
+    let reach = 2.0 * DIFFERENCE_STEP * speed.max(DIFFERENCE_STEP * top_speed);
+    let (mut low, mut high) = ((speed - reach).max(0.0), (speed + reach).min(top_speed));
+    let here = cost(speed);
+    let is_cheaper = |other: f64| cost(other.clamp(0.0, top_speed)) < here - 1e-14 * here.abs();
+    if !is_cheaper(speed * (1.0 - 1e-10)) && !is_cheaper(speed * (1.0 + 1e-10)) {
+        return speed;
+    }
+    while high - low > 1e-14 * speed.max(reach) {
+        let third = (high - low) / 3.0;
+        if cost(low + third) < cost(high - third) {
+            high -= third;
+        } else {
+            low += third;
+        }
+    }
+    high
 }
 
 impl fmt::Debug for Law {

@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 
 use crate::numeric::{Sum, tick};
 use crate::processor::Processor;
-use crate::schedule::{Sequence, Tasks, earliest_deadline_first};
+use crate::schedule::{Sequence, Tasks, earliest_deadline_first, one_by_one};
 use crate::windows::{Limits, Windows};
 pub(crate) use hull::Hull;
 use taut::TautString;
@@ -44,6 +44,8 @@ enum Shape {
     Taut(TautString),
     /// Any windows. Who runs when is worked out only if it is asked for.
     Nested { speeds: Vec<f64>, sequence: OnceLock<Sequence> },
+    /// Release order, with a speed for each job that the processor can keep.
+    OneByOne { speeds: Vec<f64> },
 }
 
 /// One core's ideal speeds. Methods take the windows that it was solved for, whatever their limits.
@@ -99,6 +101,11 @@ impl Profile {
         Self { shape: Shape::Rising { hull, last }, limits: windows.limits, finish }
     }
 
+    /// Jobs in release order at `speeds`, with no time limits.
+    pub(crate) fn one_by_one(speeds: Vec<f64>, finish: Sum) -> Self {
+        Self { shape: Shape::OneByOne { speeds }, limits: Limits::NONE, finish }
+    }
+
     fn taut(mut windows: Windows<'_>, closing: f64) -> Self {
         let mut string = TautString::new(windows);
         let finish = string.tail(windows).fold(Sum::from(windows.release[0]), |now, block| {
@@ -149,8 +156,10 @@ impl Profile {
                 hull.blocks(windows).chain([last.clone()]).fold(initial, by_block)
             }
             Shape::Taut(string) => string.blocks(windows).fold(initial, by_block),
-            Shape::Nested { speeds, .. } => (speeds.iter().zip(windows.work).enumerate())
-                .fold(initial, |so_far, (job, (&speed, &work))| step(so_far, job..job + 1, work, speed)),
+            Shape::Nested { speeds, .. } | Shape::OneByOne { speeds } => {
+                (speeds.iter().zip(windows.work).enumerate())
+                    .fold(initial, |so_far, (job, (&speed, &work))| step(so_far, job..job + 1, work, speed))
+            }
         }
     }
 
@@ -174,6 +183,7 @@ impl Profile {
                 Tasks::rising(windows, hull.blocks(windows).chain([last.clone()]))
             }
             Shape::Taut(string) => Tasks::in_order(windows, string.blocks(windows)),
+            Shape::OneByOne { speeds } => Tasks::in_order(windows, one_by_one(windows, speeds)),
             Shape::Nested { speeds, sequence } => sequence
                 .get_or_init(|| earliest_deadline_first(windows, |job| processor.running_speed(speeds[job])))
                 .tasks(windows),

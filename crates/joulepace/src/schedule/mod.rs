@@ -1,11 +1,13 @@
 //! From ideal speeds to who runs when, on real operating points.
 
 mod earliest_deadline;
+mod one_by_one;
 mod pacer;
 mod sequence;
 mod timeline;
 
 pub(crate) use earliest_deadline::earliest_deadline_first;
+pub(crate) use one_by_one::one_by_one;
 pub(crate) use pacer::Pacer;
 pub(crate) use sequence::{Sequence, Tasks};
 pub(crate) use timeline::timeline;

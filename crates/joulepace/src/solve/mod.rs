@@ -11,6 +11,7 @@ mod tradeoff;
 
 use crate::error::{Error, NoPlan, Result};
 use crate::goal::Objective;
+use crate::mean_latency;
 use crate::numeric::{ENERGY_ROUNDING, Sum};
 use crate::profile::{Cost, Profile, after_last_release};
 pub(crate) use explain::require_feasible;
@@ -32,9 +33,7 @@ pub(crate) fn solve(problem: &Problem, lanes: &[Lane<'_>], aim: Aim) -> Result<S
         Aim::LeastEnergy => least_energy(problem, lanes),
         Aim::Spend(budget, Objective::Makespan) => makespan::earliest(problem, lanes, budget)?,
         Aim::Spend(budget, Objective::MaxLatency) => latency::least(problem, lanes, budget)?.1,
-        Aim::Spend(_, Objective::MeanLatency) => {
-            return Err(Error::invalid("`minimize` cannot be the mean latency"));
-        }
+        Aim::Spend(budget, Objective::MeanLatency) => mean_latency::least(problem, &lanes[0], budget)?,
     };
     match solution.energy.is_finite() && solution.finish.value().is_finite() {
         true => Ok(solution),

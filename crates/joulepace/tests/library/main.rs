@@ -6,6 +6,7 @@ mod curves;
 mod deadlines;
 mod hardware;
 mod large;
+mod mean_latency;
 mod oracle;
 mod refusals;
 mod support;

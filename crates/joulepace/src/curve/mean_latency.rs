@@ -1,0 +1,121 @@
+//! The curve over the mean latency: one solve for each price.
+
+use std::collections::BinaryHeap;
+
+use super::{CurvePoint, Extent, Method};
+use crate::error::Result;
+use crate::mean_latency::{Queue, Spot};
+use crate::numeric::{ENERGY_ROUNDING, Ordered};
+
+/// A new point this near to an end of its segment, as a share of the segment, would show nothing.
+const TOO_NEAR: f64 = 0.05;
+
+pub(super) struct Priced<'a> {
+    queue: Queue<'a>,
+    extent: Extent,
+}
+
+/// A part of the curve with no point inside it yet.
+#[derive(Clone, Copy)]
+struct Segment {
+    slow: Spot,
+    fast: Spot,
+    is_straight: bool,
+}
+
+impl<'a> Priced<'a> {
+    pub(super) fn new(queue: Queue<'a>, extent: Extent) -> Self {
+        Self { queue, extent }
+    }
+
+    fn point(&self, spot: Spot) -> Result<CurvePoint> {
+        let mut point = CurvePoint::new(spot.energy, spot.latency)?;
+        point.seconds_per_joule = match self.queue.fastest() {
+            Some(fastest) if spot.latency <= fastest.latency => Some(0.0),
+            _ => (spot.price > self.queue.lowest_price()).then(|| spot.price.recip()),
+        };
+        Ok(point)
+    }
+
+    /// The ends to draw the curve between. An endless slow side stops at half the trace's length,
+    /// and no nearer than tenfold to the other side. An endless fast side stops at a hundred times
+    /// the other side's energy.
+    fn range(&self, budget: Option<f64>) -> Result<(Spot, Spot)> {
+        let spending = |joules| self.queue.spending(joules).map(|run| run.spot);
+        let fast = budget.map(spending).transpose()?.or(self.queue.fastest());
+        let slow = match self.queue.cheapest() {
+            Some(cheapest) => cheapest,
+            None => self
+                .queue
+                .taking((self.extent.length / 2.0).max(fast.map_or(0.0, |fast| 10.0 * fast.latency)))?,
+        };
+        Ok((slow, fast.map_or_else(|| spending(100.0 * slow.energy), Ok)?))
+    }
+
+    /// A point inside `segment`, and the segments on either side of it. The solve at the chord's
+    /// slope gives the point farthest from the chord, or shows that the chord is the curve.
+    fn split(&self, mut segment: Segment, length: impl Fn(Spot, Spot) -> f64) -> (Spot, [Segment; 2]) {
+        let shortest = TOO_NEAR * length(segment.slow, segment.fast);
+        let spot = loop {
+            let Segment { slow, fast, is_straight } = segment;
+            let halfway = slow.toward(fast, 0.5);
+            if is_straight || !halfway.price.is_normal() || halfway.price < 0.0 {
+                break halfway;
+            }
+            let spot = self.queue.at_price(halfway.price).spot;
+            let is_inside = slow.energy < spot.energy && spot.energy < fast.energy;
+            if !is_inside || spot.tangent_under(halfway) <= halfway.tolerance() {
+                segment.is_straight = true;
+                continue;
+            }
+            match (length(slow, spot) < shortest, length(spot, fast) < shortest) {
+                (true, false) => segment.slow = spot,
+                (false, true) => segment.fast = spot,
+                _ => break spot,
+            }
+        };
+        (spot, [Segment { fast: spot, ..segment }, Segment { slow: spot, ..segment }])
+    }
+}
+
+impl Method for Priced<'_> {
+    fn at_budget(&self, joules: f64) -> Result<CurvePoint> {
+        self.point(self.queue.spending(joules)?.spot)
+    }
+
+    fn at_time(&self, seconds: f64) -> Result<CurvePoint> {
+        self.point(self.queue.taking(seconds)?)
+    }
+
+    /// Splits the longest segment again and again, as measured on logarithmic axes.
+    fn points(&self, count: usize, budget: Option<f64>) -> Result<Vec<CurvePoint>> {
+        let (slow, fast) = self.range(budget)?;
+        if fast.energy <= slow.energy * (1.0 + ENERGY_ROUNDING) || fast.latency >= slow.latency {
+            return Ok(vec![self.point(fast)?]);
+        }
+        let offset = if slow.energy > 0.0 { 0.0 } else { fast.energy / 100.0 };
+        let sides = |a: Spot, b: Spot| {
+            (((b.energy + offset) / (a.energy + offset)).ln(), (a.latency / b.latency).ln())
+        };
+        let (width, height) = sides(slow, fast);
+        let length = |a: Spot, b: Spot| {
+            let (across, down) = sides(a, b);
+            (across / width).hypot(down / height)
+        };
+        let mut spots = vec![slow, fast];
+        let mut segments = vec![Segment { slow, fast, is_straight: false }];
+        let mut longest = BinaryHeap::from([(Ordered::new(0.0), 0)]);
+        while spots.len() < count
+            && let Some((_, index)) = longest.pop()
+        {
+            let (spot, halves) = self.split(segments[index], length);
+            spots.push(spot);
+            for half in halves {
+                longest.push((Ordered::new(length(half.slow, half.fast)), segments.len()));
+                segments.push(half);
+            }
+        }
+        spots.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+        spots.into_iter().map(|spot| self.point(spot)).collect()
+    }
+}
