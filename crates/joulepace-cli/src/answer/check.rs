@@ -1,0 +1,187 @@
+//! The answer of `check`.
+
+use std::fmt::Write;
+
+use joulepace::{Piece, Verdict, Violation, ViolationKind as Kind};
+use joulepace_io::{Clock, Schedule};
+use serde::Serialize;
+
+use super::{Instant, to_json};
+use crate::show::{self, Table, counted};
+use crate::study::Study;
+
+/// How many violations the summary lists.
+const LISTED: usize = 12;
+
+/// Within this share, an energy is its bound.
+const PROVEN: f64 = 1e-9;
+
+pub struct CheckAnswer<'c> {
+    pub study: &'c Study,
+    /// A schedule that came from no file has no lines.
+    pub schedule: &'c Schedule,
+    pub verdict: &'c Verdict,
+}
+
+#[derive(Serialize)]
+pub struct ViolationRow {
+    pub kind: &'static str,
+    pub job: Option<String>,
+    pub line: Option<u64>,
+    pub message: String,
+}
+
+#[derive(Serialize)]
+struct Json<'c> {
+    valid: bool,
+    violations: Vec<ViolationRow>,
+    energy: f64,
+    energy_bound: Option<f64>,
+    gap: Option<f64>,
+    finish: Instant<'c>,
+    makespan: f64,
+    max_latency: f64,
+    mean_latency: f64,
+    missed: usize,
+    switches: usize,
+}
+
+impl CheckAnswer<'_> {
+    /// The tolerance for a schedule that was given none. A tool that keeps large times, such as
+    /// Unix times, in plain floats has rounded them, and that shows: each is the shortest form of one.
+    pub fn tolerance_of_floats(clock: &Clock, pieces: &[Piece]) -> f64 {
+        let origin = clock.origin_nanos() as f64 / 1e9;
+        let is_a_float = |offset: f64| {
+            let nearest: f64 = clock.format(offset).parse().unwrap_or(f64::NAN);
+            clock.parse(&nearest.to_string()).is_ok_and(|again| again == offset)
+        };
+        match origin != 0.0
+            && !clock.is_dates()
+            && pieces.iter().all(|piece| is_a_float(piece.start) && is_a_float(piece.end))
+        {
+            true => 2.0 * f64::EPSILON * origin.abs(),
+            false => 0.0,
+        }
+    }
+
+    pub fn json(&self) -> String {
+        let verdict = self.verdict;
+        to_json(&Json {
+            valid: verdict.is_valid(),
+            violations: self.violations().collect(),
+            energy: verdict.energy,
+            energy_bound: verdict.energy_bound,
+            gap: verdict.gap(),
+            finish: Instant(&self.study.clock, verdict.finish),
+            makespan: verdict.makespan,
+            max_latency: verdict.max_latency,
+            mean_latency: verdict.mean_latency,
+            missed: verdict.missed,
+            switches: verdict.switches,
+        })
+    }
+
+    pub fn violations(&self) -> impl Iterator<Item = ViolationRow> {
+        self.verdict.violations.iter().map(|violation| {
+            let job = violation.job.map(|job| match job.checked_sub(self.study.ids.len()) {
+                Some(unknown) => self.schedule.unknown_ids.get(unknown).cloned().unwrap_or_default(),
+                None => self.study.id(job).into_owned(),
+            });
+            ViolationRow {
+                kind: violation.kind.name(),
+                line: violation.piece.and_then(|piece| self.schedule.lines.get(piece)).copied(),
+                message: self.describe(violation, &show::name(job.as_deref().unwrap_or_default())),
+                job,
+            }
+        })
+    }
+
+    fn describe(&self, &Violation { kind, found, limit, .. }: &Violation, job: &str) -> String {
+        let apart = (found - limit).abs();
+        let at = |instant| self.study.instant(instant, 100.0 * apart);
+        let by = || show::duration(apart);
+        let amounts = |unit| show::told_apart([found, limit], unit);
+        match kind {
+            Kind::UnknownJob => format!("no job is named {job}"),
+            Kind::Backwards => format!("job {job} ends at {}, before it starts at {}", at(found), at(limit)),
+            Kind::EarlyStart => format!("job {job} starts {} before its release at {}", by(), at(limit)),
+            Kind::Overlap => format!("job {job} starts at {}, {} before its core is free", at(found), by()),
+            Kind::Late => format!("job {job} ends {} after it is due at {}", by(), at(limit)),
+            Kind::UnknownCore => {
+                format!("job {job} is on core {found}, and the last core is {limit}; see --cores")
+            }
+            Kind::WrongCore => format!("job {job} is on core {found}, but belongs on core {limit}"),
+            Kind::BadSpeed => {
+                let [speed, nearest] = amounts(self.study.speed_unit.as_deref());
+                format!(
+                    "job {job} runs at {speed}, which the processor cannot; the nearest speed is {nearest}"
+                )
+            }
+            Kind::OverBudget => {
+                let [used, budget] = amounts(Some("J"));
+                format!("the schedule uses {used}, and the budget is {budget}")
+            }
+            _ => {
+                let [done, work] = amounts(None);
+                format!("job {job} gets {done} of its {work} work")
+            }
+        }
+    }
+
+    /// The answer in a sentence.
+    pub fn headline(&self) -> String {
+        let verdict = self.verdict;
+        match verdict.gap() {
+            _ if !verdict.is_valid() => {
+                format!("The schedule is not valid: {}.", counted(verdict.violations.len(), "violation"))
+            }
+            Some(..=PROVEN) => {
+                "The schedule is valid, and has the least energy for its finish time.".to_owned()
+            }
+            Some(gap) => {
+                format!("The schedule is valid, and {} above the proven bound on energy.", show::percent(gap))
+            }
+            None => "The schedule is valid.".to_owned(),
+        }
+    }
+
+    pub fn summary(&self) -> String {
+        let verdict = self.verdict;
+        let mut summary = self.headline() + "\n\n";
+        for row in self.violations().take(LISTED) {
+            let place = row.line.map_or_else(String::new, |line| format!("line {line}: "));
+            let _ = writeln!(summary, "  {place}{}: {}", row.kind.replace('-', " "), row.message);
+        }
+        if let Some(more) = verdict.violations.len().checked_sub(LISTED).filter(|&more| more > 0) {
+            let _ = writeln!(summary, "  ... and {} more; --json lists them all", show::count(more));
+        }
+        if self.looks_rounded() {
+            summary += "  If the schedule's times were rounded, say how finely with --tolerance.\n";
+        }
+        if !verdict.is_valid() {
+            summary.push('\n');
+        }
+        let finish = self.study.instant(verdict.finish, verdict.makespan);
+        let [mean, max] = [verdict.mean_latency, verdict.max_latency].map(show::duration);
+        let bound = verdict.energy_bound.map(|bound| {
+            (
+                "energy_bound",
+                format!("{}: no schedule with these limits and this finish uses less", show::energy(bound)),
+            )
+        });
+        let figures = [("energy", show::energy(verdict.energy))].into_iter().chain(bound).chain([
+            ("finish", format!("{finish}, {} after the first release", show::duration(verdict.makespan))),
+            ("latency", format!("{mean} mean, {max} max")),
+            ("switches", show::count(verdict.switches)),
+        ]);
+        summary + &Table::of_figures(figures).to_string()
+    }
+
+    /// Whether some job's work is off by so little that rounded times are the likely cause.
+    fn looks_rounded(&self) -> bool {
+        self.verdict.violations.iter().any(|violation| {
+            matches!(violation.kind, Kind::MissingWork | Kind::ExtraWork)
+                && (violation.found - violation.limit).abs() < 0.01 * violation.limit
+        })
+    }
+}

@@ -1,0 +1,202 @@
+//! The answer of `plan`.
+
+use std::collections::VecDeque;
+
+use joulepace::{Block, Objective, Plan};
+use serde::Serialize;
+
+use super::{Instant, NEXT_TO_NOTHING, objective_words, saving, to_json};
+use crate::show::{self, Align, Table, counted};
+use crate::study::Study;
+
+/// The summary lists this many blocks from each end, to fit a screen.
+const BLOCKS_AT_EACH_END: usize = 5;
+
+pub struct PlanAnswer<'p> {
+    pub study: &'p Study,
+    pub plan: &'p Plan<'static>,
+}
+
+#[derive(Serialize)]
+struct Json<'c> {
+    jobs: usize,
+    skipped: usize,
+    cores: usize,
+    start: Instant<'c>,
+    finish: Instant<'c>,
+    makespan: f64,
+    energy: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unspent: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    racing_energy: Option<f64>,
+    max_latency: f64,
+    mean_latency: f64,
+    blocks: usize,
+    switches: usize,
+    optimal: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lower_bound: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gap: Option<f64>,
+}
+
+impl PlanAnswer<'_> {
+    pub fn json(&self) -> String {
+        let Self { study, plan } = self;
+        to_json(&Json {
+            jobs: study.jobs.len(),
+            skipped: study.skipped,
+            cores: study.processor.cores(),
+            start: Instant(&study.clock, plan.start()),
+            finish: Instant(&study.clock, plan.finish()),
+            makespan: plan.makespan(),
+            energy: plan.energy(),
+            unspent: plan.unspent(),
+            racing_energy: plan.racing_energy(),
+            max_latency: plan.max_latency(),
+            mean_latency: plan.mean_latency(),
+            blocks: plan.blocks().count(),
+            switches: plan.switches(),
+            optimal: plan.is_optimal(),
+            lower_bound: plan.lower_bound(),
+            gap: self.gap(),
+        })
+    }
+
+    /// The figure that the plan makes as small as it can.
+    fn minimized(&self) -> f64 {
+        match self.plan.objective() {
+            None => self.plan.energy(),
+            Some(Objective::MaxLatency) => self.plan.max_latency(),
+            Some(Objective::MeanLatency) => self.plan.mean_latency(),
+            Some(_) => self.plan.makespan(),
+        }
+    }
+
+    /// How far the minimized figure is above its lower bound, as a share of that.
+    pub fn gap(&self) -> Option<f64> {
+        self.plan
+            .lower_bound()
+            .filter(|&bound| bound > 0.0)
+            .map(|bound| (self.minimized() / bound - 1.0).max(0.0))
+    }
+
+    /// The answer in a sentence.
+    pub fn headline(&self) -> String {
+        let Self { study, plan } = self;
+        let mut jobs = counted(study.jobs.len(), "job");
+        if study.processor.cores() > 1 {
+            jobs += &format!(" on {}", counted(study.processor.cores(), "core"));
+        }
+        let least = if plan.is_optimal() { "least" } else { "least found" };
+        let energy = show::energy(plan.energy());
+        match plan.objective() {
+            None => format!("The {least} energy for {jobs} within the time limits is {energy}."),
+            Some(objective) => {
+                let time = show::duration(self.minimized());
+                format!("With {energy}, the {least} {} for {jobs} is {time}.", objective_words(objective))
+            }
+        }
+    }
+
+    /// Labelled figures, for people.
+    pub fn figures(&self) -> Vec<(&'static str, String)> {
+        let Self { study, plan } = self;
+        let finish = study.instant(plan.finish(), plan.makespan());
+        let mut energy = show::energy(plan.energy());
+        if let Some(unspent) = plan.unspent().filter(|&unspent| unspent > 0.0) {
+            energy += &format!(", with {} unspent: more would buy nothing", show::energy(unspent));
+        }
+        let [mean, max] = [plan.mean_latency(), plan.max_latency()].map(show::duration);
+        let mut figures = vec![
+            ("finish", format!("{finish}, {} after the first release", show::duration(plan.makespan()))),
+            ("energy", energy),
+            ("latency", format!("{mean} mean, {max} max")),
+            ("switches", show::count(plan.switches())),
+        ];
+        figures.extend(plan.racing_energy().map(|racing| ("saving", over_racing(plan.energy(), racing))));
+        figures.extend(self.proof().map(|proof| ("optimal", proof)));
+        figures
+    }
+
+    /// What limits the claim of optimality, if anything does.
+    fn proof(&self) -> Option<String> {
+        if let Some(bound) = self.plan.lower_bound() {
+            let bound =
+                if self.plan.objective().is_some() { show::duration(bound) } else { show::energy(bound) };
+            let gap = self
+                .gap()
+                .map_or_else(String::new, |gap| format!(", so the gap is at most {}", show::percent(gap)));
+            return Some(format!("not proven: no plan beats the lower bound of {bound}{gap}"));
+        }
+        (self.plan.objective() == Some(Objective::MeanLatency))
+            .then(|| "for jobs run in release order; among all orders only for equal work".to_owned())
+    }
+
+    pub fn summary(&self) -> String {
+        format!("{}\n\n{}\n{}", self.headline(), Table::of_figures(self.figures()), self.blocks())
+    }
+
+    fn blocks(&self) -> Table {
+        let mut blocks = self.plan.blocks().enumerate();
+        let first: Vec<_> = blocks.by_ref().take(BLOCKS_AT_EACH_END).collect();
+        let mut last = VecDeque::new();
+        for numbered in blocks {
+            if last.len() > BLOCKS_AT_EACH_END {
+                last.pop_front();
+            }
+            last.push_back(numbered);
+        }
+        let left_out = last.front().map_or(0, |(index, _)| index - BLOCKS_AT_EACH_END);
+        if left_out > 0 {
+            last.pop_front();
+        }
+        let shortest =
+            first.iter().chain(&last).map(|(_, block)| block.end - block.start).fold(f64::INFINITY, f64::min);
+        let span = self.plan.makespan().min(1e3 * shortest);
+
+        let mut table = Table::new(&[
+            ("block", Align::Right),
+            ("core", Align::Right),
+            ("start", Align::Left),
+            ("length", Align::Right),
+            ("speed", Align::Right),
+            ("jobs", Align::Left),
+        ]);
+        first.iter().for_each(|(index, block)| table.push(self.row(*index, block, span)));
+        if left_out > 0 {
+            table.remark(format!("  ... {} more", show::count(left_out + 1)));
+        }
+        last.iter().for_each(|(index, block)| table.push(self.row(*index, block, span)));
+        table
+    }
+
+    fn row(&self, index: usize, block: &Block, span: f64) -> [String; 6] {
+        let study = self.study;
+        let [first, last] = [block.first_job, block.last_job].map(|job| study.name(job));
+        [
+            show::count(index + 1),
+            if study.processor.cores() > 1 { block.core.to_string() } else { String::new() },
+            study.instant(block.start, span),
+            show::duration(block.work / block.speed),
+            study.speed(block.speed),
+            match block.jobs {
+                1 => first,
+                2 => format!("{first}, {last}"),
+                jobs => format!("{first} to {last} ({})", counted(jobs, "job")),
+            },
+        ]
+    }
+}
+
+fn over_racing(energy: f64, racing: f64) -> String {
+    let (share, racing) = (saving(energy, racing), show::energy(racing));
+    match share {
+        ..=0.0 => format!("none over racing at top speed ({racing})"),
+        ..NEXT_TO_NOTHING => {
+            format!("next to nothing: {} over racing at top speed ({racing})", show::percent(share))
+        }
+        _ => format!("{} over racing at top speed ({racing})", show::percent(share)),
+    }
+}

@@ -1,0 +1,133 @@
+//! Why a command gives no answer, in the user's terms.
+
+use std::fmt::{self, Write};
+use std::io;
+
+use joulepace::{Error, NoPlan, Overload};
+
+use crate::show::{self, counted};
+use crate::study::Study;
+
+/// The exit code for no plan, or a schedule with a violation.
+pub(crate) const REFUTED: u8 = 1;
+/// The exit code for bad input or usage.
+pub(crate) const BAD_INPUT: u8 = 2;
+
+/// How many jobs a message names.
+const NAMED_JOBS: usize = 5;
+
+#[derive(Debug)]
+pub enum Failure {
+    BadInput(String),
+    NoPlan {
+        message: String,
+        why: Box<NoPlan>,
+    },
+    /// The reader of a pipe has left, which is no fault.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn bad_input(message: impl Into<String>) -> Self {
+        Self::BadInput(message.into())
+    }
+
+    /// The library's error, with jobs by their ids and instants on the trace's clock.
+    pub fn in_study(error: Error, study: &Study) -> Self {
+        match error {
+            Error::NoPlan(why) => Self::NoPlan { message: explain(&why, study), why },
+            Error::InvalidJob { job, message, .. } => {
+                Self::BadInput(format!("job {} {}", study.name(job), with_flags(&message)))
+            }
+            other => other.into(),
+        }
+    }
+
+    pub(crate) fn writing(what: impl fmt::Display, error: &io::Error) -> Self {
+        match joulepace_io::output::is_closed_pipe(error) {
+            true => Self::ClosedPipe,
+            false => Self::BadInput(format!("cannot write {what}: {error}")),
+        }
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::BadInput(with_flags(&error.to_string()))
+    }
+}
+
+impl From<joulepace_io::Error> for Failure {
+    fn from(error: joulepace_io::Error) -> Self {
+        Self::BadInput(error.to_string())
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::BadInput(message) | Self::NoPlan { message, .. } => f.write_str(message),
+            Self::ClosedPipe => f.write_str("the pipe was closed"),
+        }
+    }
+}
+
+/// The library puts a setting's name in backticks; here it is a flag.
+pub fn with_flags(message: &str) -> String {
+    let part = |(index, part): (usize, &str)| match index % 2 {
+        0 => part.to_owned(),
+        _ => format!("--{}", part.replace('_', "-")),
+    };
+    message.split('`').enumerate().map(part).collect()
+}
+
+fn explain(why: &NoPlan, study: &Study) -> String {
+    let mut message = match (&why.overload, why.undecided) {
+        (_, true) => "the search over the cores found no plan, but none is ruled out".to_owned(),
+        (Some(overload), _) => format!("no plan: {}", describe(overload, study)),
+        (None, _) if why.finish_by.or(why.max_latency).is_some() || why.budget.is_none() => {
+            "no plan: the time limits cannot be met, even at top speed".to_owned()
+        }
+        (None, _) => "no plan: the budget is below the least energy that the jobs need".to_owned(),
+    };
+    let goal = [
+        why.finish_by.map(|instant| {
+            format!("--finish-by {}", show::instant_at_least(&study.clock, instant, study.start()))
+        }),
+        why.max_latency.map(|seconds| format!("--max-latency {}", show::at_least(seconds))),
+        why.budget.map(|joules| format!("--budget {}", show::at_least(joules))),
+    ];
+    let goal: Vec<String> = goal.into_iter().flatten().collect();
+    let needed = why.overload.as_ref().and_then(|overload| overload.speed);
+    let _ = match (goal.is_empty(), needed) {
+        (false, _) => write!(message, "\n  this would do: {}", goal.join(" ")),
+        (true, Some(speed)) if study.processor.points().is_empty() => {
+            write!(message, "\n  this would do: --max-speed {}, or later deadlines", show::at_least(speed))
+        }
+        (true, _) => write!(
+            message,
+            "\n  give them later deadlines or less work, or ignore deadlines with --deadline none"
+        ),
+    };
+    message
+}
+
+fn describe(overload: &Overload, study: &Study) -> String {
+    let Overload { start, end, jobs, speed, .. } = overload;
+    let mut names: Vec<String> = jobs.iter().take(NAMED_JOBS).map(|&job| study.name(job)).collect();
+    if let Some(&last) = jobs.last().filter(|_| jobs.len() > NAMED_JOBS) {
+        names[NAMED_JOBS - 1] = format!("... {}", study.name(last));
+    }
+    let (who, verb_ending) = match jobs.len() {
+        1 => (format!("job {}", names[0]), "s"),
+        count => (format!("{} ({})", counted(count, "job"), names.join(", ")), ""),
+    };
+    let [from, to] = [start, end].map(|&instant| study.instant(instant, (end - start).abs()));
+    match (speed, study.processor.top_speed()) {
+        (Some(speed), Some(top)) => {
+            let [needed, top] = show::told_apart([*speed, top], study.speed_unit.as_deref());
+            format!("from {from} to {to}, {who} need{verb_ending} speed {needed}, and top speed is {top}")
+        }
+        _ => format!("{who} would have no time to run: released at {from} or later, and due by {to}"),
+    }
+}
