@@ -1,20 +1,29 @@
 //! What the optimum is worth: other policies on the same jobs, processor and limits.
 
 mod constant;
+mod online;
 mod policy;
 mod recipe;
+
+use std::sync::OnceLock;
 
 use crate::check::{Rules, Verdict};
 use crate::cores;
 use crate::error::{Error, Result, require};
 use crate::goal::{Goal, Objective};
 use crate::jobs::Jobs;
+use crate::numeric::ENERGY_ROUNDING;
 use crate::plan::{Plan, plan};
 use crate::processor::Processor;
 use crate::schedule::Piece;
-use crate::solve::{Problem, race};
+use crate::solve::{Lane, Problem, race};
+use crate::threads;
 pub use policy::{Outcome, Policy};
 use recipe::{Recipe, Rule};
+
+/// One replan settles a goal of least energy. With a budget each moves the time limit, and so the
+/// cores that the online policies choose.
+const MOST_REPLANS: usize = 8;
 
 /// Runs every [`Policy`] on the same jobs, processor and limits, and replays its schedule.
 ///
@@ -35,7 +44,12 @@ use recipe::{Recipe, Rule};
 ///
 /// As for [`plan()`]. A policy that misses deadlines or cannot apply is no error.
 pub fn compare<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<Comparison<'a>> {
-    Comparison::with(plan(jobs, processor, goal)?)
+    let mut comparison = Comparison::with(plan(jobs, processor, goal)?)?;
+    for _ in 0..MOST_REPLANS {
+        let Some(better) = comparison.better_plan() else { break };
+        comparison = Comparison::with(better)?;
+    }
+    Ok(comparison)
 }
 
 /// The optimum beside other policies. Made by [`compare`].
@@ -50,7 +64,8 @@ pub struct Comparison<'a> {
 }
 
 impl<'a> Comparison<'a> {
-    /// The optimum.
+    /// The optimum. It is what [`plan()`] gives, unless a policy's choice of cores beat the search's:
+    /// then it is the best plan for that choice.
     pub fn plan(&self) -> &Plan<'a> {
         &self.plan
     }
@@ -94,23 +109,31 @@ impl<'a> Comparison<'a> {
 
     fn with(plan: Plan<'a>) -> Result<Self> {
         let held = held_to(&plan);
-        let mut comparison =
-            Self { plan, held, outcomes: Vec::new(), left_out: Vec::new(), recipes: Vec::new() };
-        let mut pieces: Vec<Piece> = comparison.plan.schedule().collect();
-        let verdict = comparison.judge(&pieces, 0.0)?;
-        comparison.outcomes.push(Outcome { policy: Policy::Optimal, verdict, speed: None });
-        for (policy, recipe) in
-            [(Policy::Race, comparison.race()), (Policy::Constant, Ok(comparison.constant()))]
-        {
-            match recipe.and_then(|recipe| comparison.trial(recipe, &mut pieces)) {
-                Ok((recipe, verdict)) => {
-                    comparison.outcomes.push(Outcome { policy, verdict, speed: recipe.speed() });
-                    comparison.recipes.push((policy, recipe));
-                }
-                Err(reason) => comparison.left_out.push((policy, reason.to_owned())),
-            }
-        }
-        Ok(comparison)
+        let mut this = Self { plan, held, outcomes: Vec::new(), left_out: Vec::new(), recipes: Vec::new() };
+        let online_lanes = OnceLock::new();
+        let online = |rule, pieces: &mut _| this.trial(this.online(rule, &online_lanes)?, pieces);
+        // Average Rate makes the most pieces. Each thread makes all of its schedules in one buffer.
+        let ((optimal, constant, available), (average, race)) = threads::join(
+            this.plan.jobs().len(),
+            || {
+                let pieces = &mut this.plan.schedule().collect::<Vec<_>>();
+                (
+                    this.judge(pieces, 0.0),
+                    this.trial(this.constant(), pieces),
+                    online(Rule::OptimalAvailable, pieces),
+                )
+            },
+            || {
+                let pieces = &mut Vec::new();
+                (online(Rule::AverageRate, pieces), this.race().and_then(|race| this.trial(race, pieces)))
+            },
+        );
+        this.outcomes.push(Outcome { policy: Policy::Optimal, verdict: optimal?, speed: None });
+        this.record(Policy::Race, race);
+        this.record(Policy::Constant, constant);
+        this.record(Policy::AverageRate, average);
+        this.record(Policy::OptimalAvailable, available);
+        Ok(this)
     }
 
     fn race(&self) -> Applicable<Recipe<'a>> {
@@ -121,9 +144,21 @@ impl<'a> Comparison<'a> {
 
     fn constant(&self) -> Recipe<'a> {
         let plan = &self.plan;
-        let mean_latency = (plan.objective() == Some(Objective::MeanLatency)).then(|| plan.mean_latency());
+        let mean_latency = self.is_for_mean_latency().then(|| plan.mean_latency());
         let speed = constant::cheapest_speed(&self.held, &plan.lanes, mean_latency);
         Recipe { rule: Rule::Steady(speed), lanes: plan.lanes.clone() }
+    }
+
+    fn online(&self, rule: Rule, lanes: &OnceLock<Vec<Lane<'a>>>) -> Applicable<Recipe<'a>> {
+        if self.is_for_mean_latency() {
+            return Err("it needs a deadline for each job, and a mean latency sets none");
+        }
+        let lanes = lanes.get_or_init(|| online::least_loaded_lanes(&self.held, self.plan.jobs()));
+        Ok(Recipe { rule, lanes: lanes.clone() })
+    }
+
+    fn is_for_mean_latency(&self) -> bool {
+        self.plan.objective() == Some(Objective::MeanLatency)
     }
 
     /// Makes and replays a schedule. `pieces` is only room to do it in.
@@ -132,6 +167,29 @@ impl<'a> Comparison<'a> {
         recipe.run(&self.held, pieces);
         let verdict = self.judge(pieces, 0.0).map_err(|_| "its energy is too large for a 64-bit float")?;
         Ok((recipe, verdict))
+    }
+
+    fn record(&mut self, policy: Policy, trial: Applicable<(Recipe<'a>, Verdict)>) {
+        match trial {
+            Ok((recipe, verdict)) => {
+                self.outcomes.push(Outcome { policy, verdict, speed: recipe.speed() });
+                self.recipes.push((policy, recipe));
+            }
+            Err(reason) => self.left_out.push((policy, reason.to_owned())),
+        }
+    }
+
+    /// Where cores were ours to choose and a policy chose better, the best plan for its choice.
+    fn better_plan(&self) -> Option<Plan<'a>> {
+        if self.plan.processor().cores() == 1 || self.plan.jobs().cores().is_some() {
+            return None;
+        }
+        let to_beat = self.outcomes[0].verdict.energy * (1.0 - ENERGY_ROUNDING);
+        let rivals = self.outcomes[1..].iter().map(|outcome| &outcome.verdict).zip(&self.recipes);
+        let (_, (_, recipe)) = rivals
+            .filter(|(verdict, _)| verdict.is_valid() && verdict.energy < to_beat)
+            .min_by(|a, b| a.0.energy.total_cmp(&b.0.energy))?;
+        self.plan.on_lanes(recipe.lanes.clone()).ok()
     }
 }
 

@@ -1,5 +1,6 @@
 //! All that it takes to make a policy's schedule, which is too large to keep.
 
+use super::online;
 use crate::profile::Block;
 use crate::schedule::{Pacer, Piece, Tasks, earliest_deadline_first};
 use crate::solve::{Lane, Problem};
@@ -9,6 +10,8 @@ use crate::windows::Windows;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Rule {
     Steady(f64),
+    AverageRate,
+    OptimalAvailable,
 }
 
 #[derive(Clone, Debug)]
@@ -21,6 +24,7 @@ impl Recipe<'_> {
     pub(super) fn speed(&self) -> Option<f64> {
         match self.rule {
             Rule::Steady(speed) => Some(speed),
+            Rule::AverageRate | Rule::OptimalAvailable => None,
         }
     }
 
@@ -39,6 +43,8 @@ impl Recipe<'_> {
             };
             match self.rule {
                 Rule::Steady(speed) => steady(windows, speed, pace),
+                Rule::AverageRate => online::average_rate(windows, processor, pace),
+                Rule::OptimalAvailable => online::optimal_available(windows, processor, pace),
             }
         }
     }

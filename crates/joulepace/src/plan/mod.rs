@@ -14,7 +14,7 @@ use crate::numeric::{Sum, same_speed};
 use crate::processor::Processor;
 use crate::profile::Profile;
 use crate::schedule::{Pacer, Piece, Stretch, Tasks, timeline};
-use crate::solve::{Aim, Lane, Problem, Solution, race};
+use crate::solve::{Aim, Lane, Problem, Solution, race, solve};
 use crate::windows::Windows;
 pub use blocks::Block;
 
@@ -189,6 +189,13 @@ impl<'a> Plan<'a> {
     /// The stretches of one ideal speed: core by core, in order of time.
     pub fn blocks(&self) -> impl Iterator<Item = Block> + Send + '_ {
         self.tracks().flat_map(|(lane, profile)| blocks::of(self.tasks(lane, profile), lane))
+    }
+
+    /// The best plan for the same goal with the jobs on other cores. The bound holds for it too.
+    pub(crate) fn on_lanes(&self, lanes: Vec<Lane<'a>>) -> Result<Self> {
+        let (jobs, problem, solution) =
+            (self.jobs.clone(), self.problem.clone(), solve(&self.problem, &lanes, self.aim)?);
+        Ok(Self { jobs, problem, lanes, solution, tally: OnceLock::new(), ..*self })
     }
 
     fn tracks(&self) -> impl Iterator<Item = (&Lane<'a>, &Profile)> {
