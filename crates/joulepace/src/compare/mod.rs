@@ -111,7 +111,7 @@ impl<'a> Comparison<'a> {
         let held = held_to(&plan);
         let mut this = Self { plan, held, outcomes: Vec::new(), left_out: Vec::new(), recipes: Vec::new() };
         let online_lanes = OnceLock::new();
-        let online = |rule, pieces: &mut _| this.trial(this.online(rule, &online_lanes)?, pieces);
+        let online = |rule, pieces: &mut _| this.trial(this.online(rule, &online_lanes), pieces);
         // Average Rate makes the most pieces. Each thread makes all of its schedules in one buffer.
         let ((optimal, constant, available), (average, race)) = threads::join(
             this.plan.jobs().len(),
@@ -125,7 +125,7 @@ impl<'a> Comparison<'a> {
             },
             || {
                 let pieces = &mut Vec::new();
-                (online(Rule::AverageRate, pieces), this.race().and_then(|race| this.trial(race, pieces)))
+                (online(Rule::AverageRate, pieces), this.trial(this.race(), pieces))
             },
         );
         this.outcomes.push(Outcome { policy: Policy::Optimal, verdict: optimal?, speed: None });
@@ -142,19 +142,35 @@ impl<'a> Comparison<'a> {
         Ok(Recipe { rule: Rule::Steady(top), lanes: cores::racing_lanes(self.plan.jobs(), processor) })
     }
 
-    fn constant(&self) -> Recipe<'a> {
+    fn constant(&self) -> Applicable<Recipe<'a>> {
+        self.require_resolved_finish()?;
         let plan = &self.plan;
         let mean_latency = self.is_for_mean_latency().then(|| plan.mean_latency());
         let speed = constant::cheapest_speed(&self.held, &plan.lanes, mean_latency);
-        Recipe { rule: Rule::Steady(speed), lanes: plan.lanes.clone() }
+        Ok(Recipe { rule: Rule::Steady(speed), lanes: plan.lanes.clone() })
     }
 
     fn online(&self, rule: Rule, lanes: &OnceLock<Vec<Lane<'a>>>) -> Applicable<Recipe<'a>> {
         if self.is_for_mean_latency() {
             return Err("it needs a deadline for each job, and a mean latency sets none");
         }
+        self.require_resolved_finish()?;
         let lanes = lanes.get_or_init(|| online::least_loaded_lanes(&self.held, self.plan.jobs()));
         Ok(Recipe { rule, lanes: lanes.clone() })
+    }
+
+    /// With no top speed, a budget can go into less time than a float can add to the last release.
+    /// Any limit that can be written would then be far cheaper to meet.
+    fn require_resolved_finish(&self) -> Applicable<()> {
+        let plan = &self.plan;
+        let is_unbounded =
+            plan.objective() == Some(Objective::Makespan) && plan.processor().top_speed().is_none();
+        if is_unbounded && finish_reached(plan) <= plan.jobs().last_release() {
+            return Err(
+                "the optimum ends too soon after the last release for the clock to tell; lower `budget`",
+            );
+        }
+        Ok(())
     }
 
     fn is_for_mean_latency(&self) -> bool {
@@ -162,7 +178,12 @@ impl<'a> Comparison<'a> {
     }
 
     /// Makes and replays a schedule. `pieces` is only room to do it in.
-    fn trial(&self, recipe: Recipe<'a>, pieces: &mut Vec<Piece>) -> Applicable<(Recipe<'a>, Verdict)> {
+    fn trial(
+        &self,
+        recipe: Applicable<Recipe<'a>>,
+        pieces: &mut Vec<Piece>,
+    ) -> Applicable<(Recipe<'a>, Verdict)> {
+        let recipe = recipe?;
         pieces.clear();
         recipe.run(&self.held, pieces);
         let verdict = self.judge(pieces, 0.0).map_err(|_| "its energy is too large for a 64-bit float")?;
@@ -201,10 +222,18 @@ fn held_to(plan: &Plan<'_>) -> Problem {
     let limits = plan.problem.limits;
     // A run too short for the clock to resolve still needs a window.
     plan.problem.under(match plan.objective() {
-        Some(Objective::Makespan) => limits.ending(plan.finish().max(plan.jobs().last_release().next_up())),
+        Some(Objective::Makespan) => {
+            limits.ending(finish_reached(plan).max(plan.jobs().last_release().next_up()))
+        }
         Some(Objective::MaxLatency) => {
             limits.within(plan.max_latency().max(race::least_latency(&plan.lanes, f64::INFINITY)))
         }
         Some(Objective::MeanLatency) | None => limits,
     })
+}
+
+/// Rounded down: a short last block would make even half a last place worth much energy.
+fn finish_reached(plan: &Plan<'_>) -> f64 {
+    let finish = plan.finish();
+    if plan.solution.finish.since(finish) < 0.0 { finish.next_down() } else { finish }
 }

@@ -37,9 +37,9 @@ impl Recipe<'_> {
         for lane in &self.lanes {
             let windows = problem.windows(lane);
             let pace = |tasks: Tasks<'_>| {
-                let place =
-                    |piece: Piece| Piece { job: lane.jobs.input_index(piece.job), core: lane.core, ..piece };
-                pieces.extend(Pacer::new(tasks, processor).map(place));
+                for piece in Pacer::new(tasks, processor) {
+                    append(pieces, Piece { job: lane.jobs.input_index(piece.job), core: lane.core, ..piece });
+                }
             };
             match self.rule {
                 Rule::Steady(speed) => steady(windows, speed, pace),
@@ -47,6 +47,18 @@ impl Recipe<'_> {
                 Rule::OptimalAvailable => online::optimal_available(windows, processor, pace),
             }
         }
+    }
+}
+
+/// An online policy thinks again at each release, and often goes on as it was.
+#[inline]
+fn append(pieces: &mut Vec<Piece>, piece: Piece) {
+    match pieces.last_mut() {
+        Some(last) if (last.job, last.end, last.speed) == (piece.job, piece.start, piece.speed) => {
+            (last.end, last.work, last.energy) =
+                (piece.end, last.work + piece.work, last.energy + piece.energy);
+        }
+        _ => pieces.push(piece),
     }
 }
 

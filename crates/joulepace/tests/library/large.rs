@@ -7,7 +7,7 @@ use crate::support::assert_proven;
 
 const COUNT: usize = 1_000_000;
 
-fn poisson(rng: &mut Rng) -> (Vec<f64>, Vec<f64>) {
+pub(crate) fn poisson(rng: &mut Rng) -> (Vec<f64>, Vec<f64>) {
     let mut exponential = || -(1.0 - rng.f64()).ln() + 1e-9;
     let work = (0..COUNT).map(|_| exponential()).collect();
     let release = (0..COUNT)
@@ -19,7 +19,7 @@ fn poisson(rng: &mut Rng) -> (Vec<f64>, Vec<f64>) {
     (release, work)
 }
 
-fn table() -> Processor {
+pub(crate) fn table() -> Processor {
     Processor::table([(0.6, 0.7), (0.9, 1.1), (1.3, 2.4), (3.0, 20.0), (60.0, 9e3)])
         .unwrap()
         .with_idle_power(0.3)

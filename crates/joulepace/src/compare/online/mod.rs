@@ -200,6 +200,7 @@ impl<'c, G: Governor> Core<'c, G> {
         for (index, (job, work, completes)) in self.slices.drain(..).enumerate() {
             match index {
                 0 => self.sequence.push_block(job, work, from, to, self.speed),
+                // Starting where the block ends, it joins that block.
                 _ => self.sequence.push(job, work, to, to, self.speed),
             }
             if completes {
