@@ -1,7 +1,7 @@
 //! The link between the instants in a file and the seconds that the planner works with.
 
 use crate::error::quoted;
-use crate::value::{Exact, Fault, Stamp, Style, Value, write_date};
+use crate::value::{Exact, Fault, Short, Stamp, Style, Value, write_date};
 use crate::{Error, TimeUnit};
 
 /// Numbers from here on (March 1973) can stand for Unix time, and so be mixed with dates.
@@ -27,7 +27,7 @@ const LEAST_UNIX_TIME: f64 = 1e8;
 pub struct Clock {
     origin_nanos: i128,
     origin: Exact,
-    negated_origin: Exact,
+    negated_origin: Short,
     dates: bool,
     zone: Option<i32>,
     unit: TimeUnit,
@@ -43,8 +43,8 @@ impl Default for Clock {
 impl Clock {
     /// A clock of numbers whose origin is `origin_nanos` nanoseconds after the trace's zero.
     pub fn numbers(origin_nanos: i128) -> Self {
-        let origin = Exact::new(origin_nanos, if origin_nanos == 0 { 0 } else { -9 }).shortened();
-        let negated_origin = origin.times(-1, 0);
+        let origin = Exact::Short(Short::new(origin_nanos, -9).shortened());
+        let negated_origin = Short::new(origin_nanos.saturating_neg(), -9).shortened();
         Self { origin_nanos, origin, negated_origin, dates: false, zone: None, unit: TimeUnit::Seconds }
     }
 
@@ -128,9 +128,15 @@ impl Clock {
     }
 
     /// The offset of an instant given in seconds from the trace's zero.
+    #[inline]
+    fn offset_of(&self, seconds: &Exact) -> f64 {
+        seconds.plus(&Exact::Short(self.negated_origin)).to_f64()
+    }
+
+    /// The same, unless the difference has too many digits.
     #[inline(always)]
-    pub(crate) fn offset_of(&self, seconds: &Exact) -> f64 {
-        seconds.plus(&self.negated_origin).to_f64()
+    pub(crate) fn offset_of_short(&self, seconds: Short) -> Option<f64> {
+        Some(seconds.plus(self.negated_origin)?.to_f64())
     }
 
     /// Whether numbers in `unit` are offsets as they stand.
@@ -139,9 +145,11 @@ impl Clock {
     }
 
     /// The finite offset of a cell's value, where bare numbers are in `unit`.
+    #[inline(always)]
     pub(crate) fn offset(&self, value: &Value, unit: TimeUnit) -> Result<f64, Fault> {
         let offset = match value {
             Value::Float(number) if self.is_identity(unit) => *number,
+            Value::Number(number) if self.is_identity(unit) => number.to_f64(),
             Value::Date(stamp) => self.offset_of_date(stamp)?,
             _ => {
                 let seconds = value.to_seconds(unit).ok_or(Fault::Unknown)?;

@@ -1,24 +1,35 @@
 //! Parses blocks of whole lines on two threads, and hands their results on in the file's order.
 //!
-//! Each thread in turn reads a block, parses it alone, and waits for the block before it to be
-//! accepted. So one thread reads or stores while the other parses, and no more than two blocks of
-//! the file are in memory. The first block that is not accepted whole ends the run: its rest and
-//! the block after it go back to the input.
+//! Each thread reads a block, parses it alone, and then passes on every finished block whose turn
+//! has come. A few blocks may wait for an earlier one, so that a thread that the system holds up
+//! does not stop the other. The first block that is not understood whole ends the run: its rest and
+//! the blocks after it go back to the input.
 
+use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use crate::Error;
 use crate::input::Input;
 
-struct Feed<'a> {
-    input: &'a mut Input,
-    taken: u64,
+const MOST_WAITING: usize = 16;
+
+/// A block of text, and what was made of it.
+#[derive(Default)]
+struct Block<B> {
+    text: Vec<u8>,
+    /// The length of the whole lines at the start of `text`.
+    length: usize,
+    understood: usize,
+    batch: B,
+    error: Option<Error>,
 }
 
-struct Order<A> {
+struct Order<B, A> {
     accept: A,
     turn: u64,
+    waiting: BTreeMap<u64, Block<B>>,
+    spare: Vec<Block<B>>,
     /// Set when the run is over, to the bytes that were read but not accepted.
     left_over: Option<Vec<u8>>,
     error: Option<Error>,
@@ -29,67 +40,80 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// `parse` fills a batch from a block, and returns the length of the lines that it understood.
-pub(super) fn run<B: Default>(
+pub(super) fn run<B: Default + Send>(
     input: &mut Input,
     block_bytes: usize,
     parse: impl Fn(&[u8], &mut B) -> usize + Sync,
     accept: impl FnMut(&B) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
-    let feed = Mutex::new(Feed { input, taken: 0 });
-    let order = Mutex::new(Order { accept, turn: 0, left_over: None, error: None });
-    let next_turn = Condvar::new();
-    let work = || {
-        let (mut block, mut batch) = (vec![0; block_bytes], B::default());
-        loop {
-            let (number, length) = lock(&feed).take(&mut block);
-            let lines = &block[..*length.as_ref().unwrap_or(&0)];
-            let understood = parse(lines, &mut batch);
-            let mut order = next_turn
-                .wait_while(lock(&order), |order| order.turn != number)
-                .unwrap_or_else(PoisonError::into_inner);
-            let goes_on = order.settle(length.map(|_| &batch), lines, understood);
-            drop(order);
-            next_turn.notify_all();
-            if !goes_on {
-                break;
-            }
-        }
-    };
-    thread::scope(|scope| {
-        // One thread does it all where a second cannot start or would not help.
-        if thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
-            drop(thread::Builder::new().spawn_scoped(scope, work));
-        }
-        work();
+    let feed = Mutex::new((input, 0));
+    let order = Mutex::new(Order {
+        accept,
+        turn: 0,
+        waiting: BTreeMap::new(),
+        spare: Vec::new(),
+        left_over: None,
+        error: None,
     });
+    let room = Condvar::new();
+    // Parses one block and says whether the run goes on.
+    let step = |block: &mut Block<B>| {
+        let number = block.fill(&mut lock(&feed), block_bytes);
+        block.understood = parse(&block.text[..block.length], &mut block.batch);
+        let mut order = lock(&order);
+        // Waking the other first leaves nobody waiting should `accept` panic.
+        room.notify_all();
+        order.hand_in(number, std::mem::take(block));
+        let is_full =
+            |order: &mut Order<B, _>| order.waiting.len() >= MOST_WAITING && order.left_over.is_none();
+        let Ok(mut order) = room.wait_while(order, is_full) else { return false };
+        *block = order.spare.pop().unwrap_or_default();
+        order.left_over.is_none()
+    };
+    let work = |mut block: Block<B>| while step(&mut block) {};
+    let mut first = Block::default();
+    // A second thread pays only for a run of some length. Without one, the first does it all.
+    if step(&mut first) {
+        thread::scope(|scope| {
+            if thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
+                drop(thread::Builder::new().spawn_scoped(scope, || work(Block::default())));
+            }
+            work(first);
+        });
+    }
     let mut order = lock(&order);
-    lock(&feed).input.put_back(order.left_over.as_deref().unwrap_or_default());
+    lock(&feed).0.put_back(order.left_over.as_deref().unwrap_or_default());
     order.error.take().map_or(Ok(()), Err)
 }
 
-impl Feed<'_> {
-    fn take(&mut self, block: &mut [u8]) -> (u64, Result<usize, Error>) {
-        self.taken += 1;
-        (self.taken - 1, self.input.take_lines(block))
+impl<B> Block<B> {
+    /// Reads the next lines, and returns the block's place in the file.
+    fn fill(&mut self, (input, taken): &mut (&mut Input, u64), bytes: usize) -> u64 {
+        self.text.resize(bytes, 0);
+        (self.length, self.error) = match input.take_lines(&mut self.text) {
+            Ok(length) => (length, None),
+            Err(error) => (0, Some(error)),
+        };
+        *taken += 1;
+        *taken - 1
     }
 }
 
-impl<A> Order<A> {
-    /// Takes one turn, and returns whether the run goes on.
-    fn settle<B>(&mut self, batch: Result<&B, Error>, lines: &[u8], understood: usize) -> bool
-    where
-        A: FnMut(&B) -> Result<(), Error>,
-    {
-        self.turn += 1;
-        if let Some(left_over) = &mut self.left_over {
-            left_over.extend_from_slice(lines);
-            self.error = self.error.take().or(batch.err());
-            return false;
+impl<B, A: FnMut(&B) -> Result<(), Error>> Order<B, A> {
+    fn hand_in(&mut self, number: u64, block: Block<B>) {
+        self.waiting.insert(number, block);
+        while let Some(mut block) = self.waiting.remove(&self.turn) {
+            self.turn += 1;
+            self.error = self.error.take().or(block.error.take());
+            if let Some(left_over) = &mut self.left_over {
+                left_over.extend_from_slice(&block.text[..block.length]);
+                continue;
+            }
+            self.error = self.error.take().or_else(|| (self.accept)(&block.batch).err());
+            if self.error.is_some() || block.length == 0 || block.understood < block.length {
+                self.left_over = Some(block.text[block.understood..block.length].to_vec());
+            }
+            self.spare.push(block);
         }
-        self.error = batch.and_then(&mut self.accept).err();
-        if self.error.is_some() || lines.is_empty() || understood < lines.len() {
-            self.left_over = Some(lines[understood..].to_vec());
-        }
-        self.left_over.is_none()
     }
 }

@@ -83,12 +83,16 @@ fn rejoin_text(table: &Table, row: &mut Row, layout: &Layout) -> Result<(), Erro
     }
     let needed: Vec<usize> =
         layout.work.expression.columns.iter().copied().chain([layout.release.index]).collect();
-    let is_readable = |row: &Row| {
-        needed.iter().all(|&at| {
-            is_unknown(table, row, at) && !row.is_blank(at)
-                || elapsed(table, row, at).is_some()
-                || table.columns[at].value(row).is_ok()
-        }) && !matches!(table.columns[layout.release.index].value(row), Ok(Value::Seconds(_)))
+    let is_readable = |row: &Row, at: usize| {
+        let value = table.columns[at].value(row);
+        let is_value = if at == layout.release.index {
+            // SLURM_TIME_FORMAT can ask for Unix time, which has ten digits.
+            matches!(value, Ok(Value::Date(_)))
+                || matches!(value, Ok(Value::Number(_))) && row.text(at).len() == 10
+        } else {
+            value.is_ok() || elapsed(table, row, at).is_some()
+        };
+        is_value || is_unknown(table, row, at) && !row.is_blank(at)
     };
     let texts: Vec<usize> = (0..table.columns.len())
         .filter(|&at| FREE_TEXT.contains(&table.columns[at].key().as_str()))
@@ -103,7 +107,7 @@ fn rejoin_text(table: &Table, row: &mut Row, layout: &Layout) -> Result<(), Erro
         let mut mended = row.clone();
         mended.join(first..first + share + 1, "|");
         mended.join(second..second + surplus - share + 1, "|");
-        is_readable(&mended).then_some(mended)
+        needed.iter().all(|&at| is_readable(&mended, at)).then_some(mended)
     });
     match readings.next() {
         Some(mended) if readings.all(|other| needed.iter().all(|&at| other.text(at) == mended.text(at))) => {
@@ -121,6 +125,7 @@ fn rejoin_text(table: &Table, row: &mut Row, layout: &Layout) -> Result<(), Erro
 }
 
 /// Whether the format marks this cell as unknown.
+#[inline(always)]
 pub(super) fn is_unknown(table: &Table, row: &Row, column: usize) -> bool {
     match table.format {
         Format::Swf => {
@@ -135,6 +140,7 @@ pub(super) fn is_unknown(table: &Table, row: &Row, column: usize) -> bool {
 }
 
 /// Seconds in `sacct`'s `[D-][HH:]MM:SS`, where two fields are never hours and minutes.
+#[inline(always)]
 pub(super) fn elapsed(table: &Table, row: &Row, column: usize) -> Option<f64> {
     (table.format == Format::Sacct)
         .then(|| parse_clock_time(&row.text(column)))?

@@ -92,7 +92,7 @@ pub(super) struct Collector {
     /// Rows that are steps of a Slurm job.
     pub(super) steps: usize,
     /// Room for evaluating the work.
-    pub(super) stack: Vec<f64>,
+    pub(super) scratch: [Vec<f64>; 2],
 }
 
 impl Collector {
@@ -102,7 +102,7 @@ impl Collector {
             ids: IdsBuilder::new(frugal),
             named: 0,
             steps: 0,
-            stack: Vec::new(),
+            scratch: Default::default(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::error::quoted;
 use crate::table::Table;
-use crate::value::Exact;
+use crate::value::Short;
 use crate::{Error, limits};
 
 /// An expression in postfix order.
@@ -55,13 +55,14 @@ impl Expression {
         self.columns.first().copied().filter(|_| self.steps.len() == 1)
     }
 
-    /// The value for one row. `stack` holds the values of `columns`, and is used up.
+    /// The value for one row. `operands` are the values of `columns`, and `stack` is scratch space.
     #[inline]
-    pub(super) fn evaluate(&self, stack: &mut Vec<f64>) -> f64 {
+    pub(super) fn evaluate(&self, operands: &[f64], stack: &mut Vec<f64>) -> f64 {
+        stack.clear();
         for step in &self.steps {
             let value = match *step {
                 Step::Number(number) => number,
-                Step::Operand(position) => stack[position],
+                Step::Operand(position) => operands[position],
                 Step::Apply(operator) => {
                     let (right, left) = stack.pop().zip(stack.pop()).expect("the parser pairs operands");
                     match operator {
@@ -74,7 +75,7 @@ impl Expression {
             };
             stack.push(value);
         }
-        stack[stack.len() - 1]
+        stack[0]
     }
 }
 
@@ -126,7 +127,7 @@ impl Parser<'_> {
             self.rest = rest;
             return self.column(name);
         }
-        if let Some((number, length)) = Exact::scan(self.rest.as_bytes())
+        if let Some((number, length)) = Short::scan(self.rest.as_bytes())
             && is_boundary(&self.rest[length..])
         {
             self.rest = &self.rest[length..];

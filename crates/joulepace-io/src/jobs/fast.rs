@@ -8,8 +8,8 @@ use super::expression::Expression;
 use super::layout::Layout;
 use super::{Progress, blocks};
 use crate::ids::Names;
-use crate::table::{Syntax, Table, TextRows, is_total_label, trim};
-use crate::value::{Exact, Stamp};
+use crate::table::{Syntax, Table, TextRows, find_any, is_total_label, starts_like_total, trim};
+use crate::value::{Short, scan_iso};
 use crate::{Clock, DecimalMark, Error, Format, TimeUnit};
 
 pub(super) struct FastReader {
@@ -20,17 +20,19 @@ pub(super) struct FastReader {
     expression: Option<Expression>,
 }
 
+const RELEASE: usize = 0;
+const DEADLINE: usize = 1;
+/// The columns of the work follow from this place on.
+const OPERANDS: usize = 2;
+
 /// What to do with the cells of one column.
 #[derive(Clone, Copy)]
 enum Field {
     Ignored,
     Id,
     Core,
-    Release(Reading),
-    Deadline(Reading),
-    Work(Reading),
-    /// A position among the columns of the expression.
-    Operand(usize),
+    /// A number, and its place among those of the row.
+    Number(Reading, usize),
 }
 
 #[derive(Clone, Copy)]
@@ -47,7 +49,9 @@ struct Batch {
     jobs: Columns,
     ids: Names,
     lines: u64,
-    operands: Vec<f64>,
+    /// The numbers of the current row.
+    numbers: Vec<f64>,
+    stack: Vec<f64>,
 }
 
 impl FastReader {
@@ -60,27 +64,24 @@ impl FastReader {
             _ => Reading::Instant(unit),
         };
         let work = &layout.work;
-        let mut roles = vec![(layout.release.index, Field::Release(time(layout.release.unit)))];
-        roles.extend(layout.deadline.map(|column| (column.index, Field::Deadline(time(column.unit)))));
+        let mut roles = vec![(layout.release.index, Field::Number(time(layout.release.unit), RELEASE))];
+        roles
+            .extend(layout.deadline.map(|column| (column.index, Field::Number(time(column.unit), DEADLINE))));
         roles.extend(layout.id.map(|column| (column, Field::Id)));
         roles.extend(layout.core.map(|column| (column, Field::Core)));
-        match (work.expression.only_column(), work.unit) {
-            (Some(column), TimeUnit::Seconds) => roles.push((column, Field::Work(Reading::AsWritten))),
-            (Some(column), unit) => roles.push((column, Field::Work(Reading::Duration(unit)))),
-            (None, _) => roles.extend(
-                work.expression
-                    .columns
-                    .iter()
-                    .enumerate()
-                    .map(|(position, &column)| (column, Field::Operand(position))),
-            ),
-        }
+        let amount =
+            if work.unit == TimeUnit::Seconds { Reading::AsWritten } else { Reading::Duration(work.unit) };
+        roles.extend(
+            work.expression
+                .columns
+                .iter()
+                .zip(OPERANDS..)
+                .map(|(&column, slot)| (column, Field::Number(amount, slot))),
+        );
         let mut fields = vec![Field::Ignored; table.columns.len()];
         for (column, field) in roles {
-            let has_points = matches!(
-                field,
-                Field::Id | Field::Core | Field::Release(Reading::Date) | Field::Deadline(Reading::Date)
-            ) || table.columns[column].style.with_point == Some(DecimalMark::Point);
+            let has_points = matches!(field, Field::Id | Field::Core | Field::Number(Reading::Date, _))
+                || table.columns[column].style.with_point == Some(DecimalMark::Point);
             if !has_points || !matches!(std::mem::replace(&mut fields[column], field), Field::Ignored) {
                 return None;
             }
@@ -110,22 +111,23 @@ impl FastReader {
         batch.jobs.clear();
         batch.ids.clear();
         batch.lines = 0;
-        let mut rest = block;
-        while let Some(after) = self.parse_line(rest, batch).or_else(|| after_line_end(rest)) {
+        batch.numbers.resize(OPERANDS + self.fields.len(), 0.0);
+        // Checking the whole block once is much cheaper than checking each id.
+        let valid = str::from_utf8(block)
+            .unwrap_or_else(|_| block.utf8_chunks().next().map_or("", |chunk| chunk.valid()));
+        let mut rest = valid.as_bytes();
+        while let Some(after) = self.parse_line(valid, rest, batch).or_else(|| after_line_end(rest)) {
             rest = after;
             batch.lines += 1;
         }
-        block.len() - rest.len()
+        valid.len() - rest.len()
     }
 
-    /// Adds the job on the first line, and returns the text after that line.
+    /// Adds the job on the first line of `text`, the rest of `block`, and returns what follows it.
     #[inline(always)]
-    fn parse_line<'a>(&self, mut text: &'a [u8], batch: &mut Batch) -> Option<&'a [u8]> {
-        let mut job = Job { release: 0.0, work: 0.0, deadline: f64::INFINITY, core: None };
-        let mut id = None;
-        if let Some(expression) = &self.expression {
-            batch.operands.resize(expression.columns.len(), 0.0);
-        }
+    fn parse_line<'a>(&self, block: &str, mut text: &'a [u8], batch: &mut Batch) -> Option<&'a [u8]> {
+        let (mut id, mut core) = (None, None);
+        batch.numbers[DEADLINE] = f64::INFINITY;
         for (index, field) in self.fields.iter().enumerate() {
             let is_last = index + 1 == self.fields.len();
             let mut quoted = false;
@@ -135,20 +137,23 @@ impl FastReader {
                 text = &text[usize::from(quoted)..];
             }
             let length = match *field {
-                Field::Release(reading) => self.number(reading, text, &mut job.release)?,
-                Field::Work(reading) => self.number(reading, text, &mut job.work)?,
-                Field::Deadline(reading) => self.number(reading, text, &mut job.deadline).unwrap_or(0),
-                Field::Operand(position) => {
-                    self.number(Reading::AsWritten, text, &mut batch.operands[position])?
-                }
+                Field::Number(reading, slot) => match self.number(reading, text) {
+                    Some((number, length)) => {
+                        batch.numbers[slot] = number;
+                        length
+                    }
+                    None if slot == DEADLINE => 0,
+                    None => return None,
+                },
                 Field::Core => {
                     let length = text.iter().take(9).take_while(|byte| byte.is_ascii_digit()).count();
-                    job.core = Some(str::from_utf8(&text[..length]).ok()?.parse().ok()?);
-                    length
+                    core =
+                        Some(text[..length].iter().fold(0, |sum, digit| 10 * sum + u32::from(digit - b'0')));
+                    Some(length).filter(|&length| length > 0)?
                 }
                 Field::Id => {
                     let length = self.text_length(text, quoted)?;
-                    id = Some(&text[..length]);
+                    id = Some(block.get(block.len() - text.len()..)?.get(..length)?);
                     length
                 }
                 Field::Ignored => self.text_length(text, quoted)?,
@@ -160,58 +165,63 @@ impl FastReader {
                 _ => self.after_cell(&text[length..], quoted, is_last)?,
             };
         }
-        if let Some(expression) = &self.expression {
-            job.work = expression.evaluate(&mut batch.operands);
-        }
+        let work = match &self.expression {
+            Some(expression) => expression.evaluate(&batch.numbers[OPERANDS..], &mut batch.stack),
+            None => batch.numbers[OPERANDS],
+        };
+        let job = Job { release: batch.numbers[RELEASE], work, deadline: batch.numbers[DEADLINE], core };
         if !((0.0..=LARGEST).contains(&job.work) && job.release <= job.deadline) {
             return None;
         }
         if let Some(id) = id {
-            batch.ids.push(trim(str::from_utf8(id).ok()?));
+            batch.ids.push(trim(id));
         }
         batch.jobs.push(job);
         Some(text)
     }
 
-    /// Stores the number or date that `text` starts with, and returns its length.
+    /// The number or date that `text` starts with, and its length.
     #[inline(always)]
-    fn number(&self, reading: Reading, text: &[u8], place: &mut f64) -> Option<usize> {
+    fn number(&self, reading: Reading, text: &[u8]) -> Option<(f64, usize)> {
         let (number, length) = match reading {
-            Reading::AsWritten => fast_float2::parse_partial(text).ok()?,
-            Reading::Duration(unit) => {
-                Exact::scan(text).map(|(number, length)| (unit.to_seconds(&number).to_f64(), length))?
+            Reading::AsWritten => {
+                let (number, length) = Short::scan(text)?;
+                (number.to_f64(), length)
             }
-            Reading::Instant(unit) => Exact::scan(text)
-                .map(|(number, length)| (self.clock.offset_of(&unit.to_seconds(&number)), length))?,
+            Reading::Duration(unit) | Reading::Instant(unit) => {
+                let (number, length) = Short::scan(text)?;
+                let seconds = unit.to_short_seconds(number)?;
+                (
+                    if matches!(reading, Reading::Instant(_)) {
+                        self.clock.offset_of_short(seconds)?
+                    } else {
+                        seconds.to_f64()
+                    },
+                    length,
+                )
+            }
             Reading::Date => {
-                let (stamp, length) = Stamp::scan_iso(text)?;
-                (stamp.zone.is_some() == self.clock.zone_offset().is_some())
-                    .then(|| (self.clock.offset_of(&stamp.seconds), length))?
+                let (seconds, zone, length) = scan_iso(text)?;
+                if zone.is_some() != self.clock.zone_offset().is_some() {
+                    return None;
+                }
+                (self.clock.offset_of_short(seconds)?, length)
             }
         };
-        (f64::abs(number) <= LARGEST).then(|| {
-            *place = number;
-            length
-        })
+        (number.abs() <= LARGEST).then_some((number, length))
     }
 
     /// The length of a cell of text, unless it could make the line a comment or a row of totals.
     #[inline(always)]
     fn text_length(&self, text: &[u8], quoted: bool) -> Option<usize> {
-        let length = match (quoted, self.syntax.separator) {
-            (true, _) => find_any(text, [b'"', b'\n', b'\r']),
-            (false, b' ') => find_any(text, [b' ', b'\t', b'\n', b'\r']),
-            (false, separator) => find_any(text, [separator, b'\n', b'\r']),
-        }?;
-        let is_suspect = match text[0] {
-            b'0'..=b'9' => false,
-            b'#' | b'/' | b'`' if !quoted => matches!(text, [b'#', ..] | [b'/', b'/', ..] | [b'`', b'`', ..]),
-            b't' | b'T' | b'g' | b'G' | b's' | b'S' | ..=b' ' | 0x80.. => {
-                // Between runs of white space a cell cannot be empty.
-                length == 0 && !quoted && self.syntax.separator == b' '
-                    || str::from_utf8(&text[..length]).map_or(true, |cell| is_total_label(trim(cell)))
-            }
-            _ => false,
+        let length =
+            if quoted { find_any(text, [b'"', b'\n', b'\r']) } else { self.syntax.cell_length(text) }?;
+        let is_suspect = match text {
+            [b'#', ..] | [b'/', b'/', ..] | [b'`', b'`', ..] => !quoted,
+            // Between runs of white space a cell cannot be empty.
+            _ if length == 0 => !quoted && self.syntax.separator == b' ',
+            [b'!'..=b'~', ..] if !starts_like_total(text) => false,
+            _ => str::from_utf8(&text[..length]).is_ok_and(|cell| is_total_label(trim(cell))),
         };
         (!is_suspect).then_some(length)
     }
@@ -231,22 +241,4 @@ impl FastReader {
 
 fn after_line_end(text: &[u8]) -> Option<&[u8]> {
     text.strip_prefix(b"\n").or_else(|| text.strip_prefix(b"\r\n"))
-}
-
-/// The first position of any of `marks`, eight bytes at a time. Cells are too short for `memchr`.
-#[inline(always)]
-fn find_any<const N: usize>(text: &[u8], marks: [u8; N]) -> Option<usize> {
-    const EACH: u64 = u64::MAX / 255;
-    let (words, tail) = text.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let zero_bytes = |mark: u8| {
-            let difference = u64::from_le_bytes(*word) ^ (EACH * u64::from(mark));
-            difference.wrapping_sub(EACH) & !difference & (EACH * 0x80)
-        };
-        let found = marks.into_iter().fold(0, |found, mark| found | zero_bytes(mark));
-        if found != 0 {
-            return Some(8 * index + found.trailing_zeros() as usize / 8);
-        }
-    }
-    tail.iter().position(|byte| marks.contains(byte)).map(|at| 8 * words.len() + at)
 }

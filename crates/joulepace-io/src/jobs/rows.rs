@@ -69,7 +69,7 @@ pub(super) fn add_job(
         return Ok(());
     }
     let cells = Cells { table, row, layout, clock };
-    let job = cells.job(&mut jobs.stack)?;
+    let job = cells.job(&mut jobs.scratch)?;
     let id = layout.id.map(|column| row.text(column));
     jobs.push(job, id.as_deref()).map_err(|message| table.row_error(row, message))
 }
@@ -82,9 +82,9 @@ struct Cells<'a> {
 }
 
 impl Cells<'_> {
-    fn job(&self, stack: &mut Vec<f64>) -> Result<Job, Error> {
+    fn job(&self, scratch: &mut [Vec<f64>; 2]) -> Result<Job, Error> {
         let Layout { release, deadline, core, .. } = *self.layout;
-        let work = if self.is_unknown(release.index) { None } else { self.work(stack)? };
+        let work = if self.is_unknown(release.index) { None } else { self.work(scratch)? };
         let Some(work) = work else {
             return Ok(Job { release: 0.0, work: 0.0, deadline: f64::INFINITY, core: core.map(|_| 0) });
         };
@@ -148,18 +148,18 @@ impl Cells<'_> {
     }
 
     /// `None` if the format marks a cell that the work needs as unknown.
-    fn work(&self, stack: &mut Vec<f64>) -> Result<Option<f64>, Error> {
+    fn work(&self, [operands, stack]: &mut [Vec<f64>; 2]) -> Result<Option<f64>, Error> {
         let work = &self.layout.work;
-        stack.clear();
+        operands.clear();
         for &column in &work.expression.columns {
             let stand_in = work.fallback.filter(|&(usual, _)| usual == column && self.is_unknown(column));
             let column = stand_in.map_or(column, |(_, other)| other);
             if self.is_unknown(column) {
                 return Ok(None);
             }
-            stack.push(self.operand(column, work.unit)?);
+            operands.push(self.operand(column, work.unit)?);
         }
-        let amount = work.expression.evaluate(stack);
+        let amount = work.expression.evaluate(operands, stack);
         if (0.0..=LARGEST).contains(&amount) {
             return Ok(Some(amount));
         }

@@ -70,11 +70,18 @@ impl Column {
     }
 
     /// The number, duration or date in this column of `row`.
+    #[inline(always)]
     pub(crate) fn value(&self, row: &Row) -> Result<Value, Fault> {
-        let text = match row.content(self.index) {
-            Ok(text) => text,
-            Err(value) => return Ok(value.clone()),
-        };
+        match row.content(self.index) {
+            Ok(text) => self
+                .style
+                .plain_number(text)
+                .map_or_else(|| self.spelled_value(text), |number| Ok(Value::Number(number))),
+            Err(value) => Ok(value.clone()),
+        }
+    }
+
+    fn spelled_value(&self, text: &str) -> Result<Value, Fault> {
         let value = self.style.value(text);
         if matches!(value, Ok(Value::Seconds(_)) | Err(_))
             && let Ok((number, unit)) = self.style.quantity(text)

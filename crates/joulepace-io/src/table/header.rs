@@ -44,7 +44,7 @@ impl Start {
                 (false, 1) => !data_seen && values == 0,
                 (false, _) => !data_seen || values == 0,
             };
-            let rank = (values == 0, tops_data, known, !row.commented);
+            let rank = (values == 0, known > 1, tops_data, known, !row.commented);
             if plausible
                 && best.as_ref().is_none_or(|(best, _)| rank > *best || rank == *best && row.commented)
             {
@@ -54,7 +54,7 @@ impl Start {
                 ));
             }
             if !row.commented && values >= 2.min(row.width()) {
-                if best.as_ref().is_some_and(|((_, tops_data, ..), start)| *tops_data && start.known > 0) {
+                if best.as_ref().is_some_and(|((_, _, tops_data, ..), start)| *tops_data && start.known > 0) {
                     break;
                 }
                 data_seen = true;
@@ -110,8 +110,17 @@ pub(super) fn columns(rows: &[Row], start: &Start) -> Vec<Column> {
     (0..header.width().max(first.map_or(0, Row::width).min(header.len()))).map(column).collect()
 }
 
+const TOTAL_LABELS: [&str; 5] = ["total", "totals", "grand total", "gesamt", "summe"];
+
 /// Whether `text` labels a row of sums.
 pub(crate) fn is_total_label(text: &str) -> bool {
     let label = text.strip_suffix(':').unwrap_or(text);
-    ["total", "totals", "grand total", "gesamt", "summe"].iter().any(|word| word.eq_ignore_ascii_case(label))
+    TOTAL_LABELS.iter().any(|word| word.eq_ignore_ascii_case(label))
+}
+
+/// A quick test that every such label passes.
+#[inline(always)]
+pub(crate) fn starts_like_total(text: &[u8]) -> bool {
+    let lower = text.first_chunk::<4>().map(|start| (u32::from_le_bytes(*start) | 0x2020_2020).to_le_bytes());
+    TOTAL_LABELS.iter().any(|word| word.as_bytes().first_chunk() == lower.as_ref())
 }

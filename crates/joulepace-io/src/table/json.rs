@@ -1,12 +1,13 @@
 //! JSON Lines and JSON arrays, one record at a time. Keys become columns in the order first seen.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::json_columns::transpose;
 use super::row::Row;
 use super::split::count_line_ends;
 use crate::error::quoted;
@@ -24,6 +25,8 @@ pub(super) struct JsonRows {
     pub(super) keys: Vec<String>,
     columns: HashMap<String, usize>,
     record: Vec<u8>,
+    /// The rows of a document that is laid out by column.
+    transposed: VecDeque<Row>,
 }
 
 /// Whether `text` starts like JSON records, as opposed to a table with `[ms]` in its first cell.
@@ -54,6 +57,7 @@ impl JsonRows {
             keys: Vec::new(),
             columns: HashMap::new(),
             record: Vec::new(),
+            transposed: VecDeque::new(),
         };
         rows.skip_between_records()?;
         if let Some(at) = wrapped_records(rows.input.pending()) {
@@ -65,6 +69,10 @@ impl JsonRows {
 
     pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
         loop {
+            if let Some(next) = self.transposed.pop_front() {
+                *row = next;
+                return Ok(true);
+            }
             self.skip_between_records()?;
             let pending = self.input.pending();
             match (pending.first(), self.in_array) {
@@ -80,6 +88,12 @@ impl JsonRows {
                     if matches!(pending[1..].trim_ascii_start().first(), Some(b'{' | b'[' | b']')) =>
                 {
                     self.in_array = true;
+                }
+                (Some(b'{'), false) if self.keys.is_empty() => {
+                    self.read_record(row)?;
+                    let Some(rows) = transpose(row) else { return Ok(true) };
+                    self.transposed = rows;
+                    continue;
                 }
                 (Some(b'{' | b'['), _) => return self.read_record(row).map(|()| true),
                 (Some(_), _) => {
@@ -251,6 +265,14 @@ struct Filler<'a> {
     columns: &'a mut HashMap<String, usize>,
 }
 
+pub(super) fn store(raw: &RawValue, column: usize, row: &mut Row) {
+    match Exact::parse(raw.get().as_bytes()) {
+        Some(number) => row.set_value(column, Value::Number(number)),
+        None if raw.get() == "null" => row.set_text(column, ""),
+        None => row.set_text(column, &unquoted(raw)),
+    }
+}
+
 impl Filler<'_> {
     fn store<E: serde::de::Error>(&mut self, column: usize, raw: &RawValue) -> Result<(), E> {
         if column >= limits::COLUMNS {
@@ -259,11 +281,7 @@ impl Filler<'_> {
                 limits::COLUMNS
             )));
         }
-        match Exact::parse(raw.get().as_bytes()) {
-            Some(number) => self.row.set_value(column, Value::Number(number)),
-            None if raw.get() == "null" => self.row.set_text(column, ""),
-            None => self.row.set_text(column, &unquoted(raw)),
-        }
+        store(raw, column, self.row);
         Ok(())
     }
 }

@@ -8,6 +8,7 @@ mod column;
 mod conventions;
 mod header;
 mod json;
+mod json_columns;
 mod open;
 mod parquet;
 mod roles;
@@ -20,10 +21,10 @@ use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub(crate) use column::{Column, key};
-pub(crate) use header::is_total_label;
+pub(crate) use header::{is_total_label, starts_like_total};
 pub(crate) use roles::Role;
 pub(crate) use row::{Row, trim};
-pub(crate) use split::Syntax;
+pub(crate) use split::{Syntax, find_any};
 pub(crate) use text::TextRows;
 
 use conventions::Conventions;

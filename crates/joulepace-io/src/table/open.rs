@@ -12,7 +12,8 @@ use crate::error::counted;
 use crate::input::Input;
 use crate::{Dialect, Error, Format};
 
-const SAMPLE_ROWS: usize = 4096;
+/// The fast reader starts after the sample, so its tests use a short one.
+const SAMPLE_ROWS: usize = if cfg!(test) { 100 } else { 4096 };
 const SAMPLE_BYTES: usize = 4 << 20;
 
 impl Table {

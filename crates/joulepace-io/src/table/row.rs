@@ -22,7 +22,11 @@ enum Cell {
 }
 
 /// Takes off padding, including the invisible kinds that exports and joined files leave.
+#[inline]
 pub(crate) fn trim(text: &str) -> &str {
+    if let [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] = text.as_bytes() {
+        return text;
+    }
     text.trim_matches(|letter: char| {
         letter.is_whitespace() || matches!(letter, '\0' | '\x1a' | '\u{200b}' | '\u{feff}')
     })
@@ -40,21 +44,26 @@ impl Row {
         self.set_text(self.len(), text);
     }
 
+    #[inline]
     pub(super) fn set_text(&mut self, column: usize, text: &str) {
         let start = self.text.len();
         self.text.push_str(trim(text));
         self.set(column, Cell::Text(start..self.text.len()));
     }
 
+    #[inline]
     pub(super) fn set_value(&mut self, column: usize, value: Value) {
         self.set(column, Cell::Typed(value));
     }
 
+    #[inline]
     fn set(&mut self, column: usize, cell: Cell) {
         if column < self.len() {
             self.cells[column] = cell;
         } else {
-            self.cells.resize(column, Cell::Text(0..0));
+            while self.len() < column {
+                self.cells.push(Cell::Text(0..0));
+            }
             self.cells.push(cell);
         }
     }
@@ -82,6 +91,7 @@ impl Row {
     }
 
     /// The cell's text, or else the value of a cell that its format stores with a type.
+    #[inline]
     pub(super) fn content(&self, column: usize) -> Result<&str, &Value> {
         match self.cells.get(column) {
             None => Ok(""),

@@ -52,6 +52,7 @@ impl Syntax {
         row.commented = comment.is_some();
         let mut at = end - comment.map_or(end, <[u8]>::len);
         let mut lines = 1;
+        let first_line = str::from_utf8(&text[..end]).unwrap_or_default();
         loop {
             at = self.skip_padding(&text[..end], at);
             if self.separator == b' ' && (at == end || row.len() > 0 && text[at..end].starts_with(b"# ")) {
@@ -72,8 +73,11 @@ impl Syntax {
                 }
                 at = after;
             } else {
-                let length = text[at..end].iter().position(|&byte| self.separates(byte)).unwrap_or(end - at);
-                row.push_text(&text_of(&text[at..at + length]));
+                let length = self.cell_length(&text[at..]).unwrap_or(end - at);
+                match first_line.get(at..at + length) {
+                    Some(cell) => row.push_text(cell),
+                    None => row.push_text(&text_of(&text[at..at + length])),
+                }
                 at += length;
             }
             if at == end || row.commented && row.len() == limits::COLUMNS {
@@ -87,8 +91,16 @@ impl Syntax {
         Ok(Taken { bytes: end + terminator, lines })
     }
 
-    #[inline]
-    pub(crate) fn separates(self, byte: u8) -> bool {
+    /// The length of the unquoted cell that `text` starts with, if it ends within `text`.
+    #[inline(always)]
+    pub(crate) fn cell_length(self, text: &[u8]) -> Option<usize> {
+        match self.separator {
+            b' ' => find_any(text, [b' ', b'\t', b'\n', b'\r']),
+            separator => find_any(text, [separator, b'\n', b'\r']),
+        }
+    }
+
+    fn separates(self, byte: u8) -> bool {
         byte == self.separator || self.separator == b' ' && byte == b'\t'
     }
 
@@ -147,4 +159,22 @@ fn line_end(text: &[u8], from: usize, ended: bool) -> Result<usize, Stop> {
 
 pub(super) fn count_line_ends(text: &[u8]) -> u64 {
     memchr::memchr2_iter(b'\n', b'\r', text).filter(|&at| !text[at..].starts_with(b"\r\n")).count() as u64
+}
+
+/// The first position of any of `marks`, eight bytes at a time. Cells are too short for `memchr`.
+#[inline(always)]
+pub(crate) fn find_any<const N: usize>(text: &[u8], marks: [u8; N]) -> Option<usize> {
+    const EACH: u64 = u64::MAX / 255;
+    let (words, tail) = text.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let zero_bytes = |mark: u8| {
+            let difference = u64::from_le_bytes(*word) ^ (EACH * u64::from(mark));
+            difference.wrapping_sub(EACH) & !difference & (EACH * 0x80)
+        };
+        let found = marks.into_iter().fold(0, |found, mark| found | zero_bytes(mark));
+        if found != 0 {
+            return Some(8 * index + found.trailing_zeros() as usize / 8);
+        }
+    }
+    tail.iter().position(|byte| marks.contains(byte)).map(|at| 8 * words.len() + at)
 }

@@ -174,7 +174,8 @@ pub(super) fn mend_spaced_header(header: &mut Row, data_width: usize) {
     const TAILS: [&str; 3] = ["time", "id", "date"];
     for column in (1..header.len()).rev() {
         let text = header.text(column).to_lowercase();
-        if text.starts_with(['(', '[']) || header.len() > data_width && TAILS.contains(&text.as_str()) {
+        let first_word = text.split(' ').next().unwrap_or_default();
+        if text.starts_with(['(', '[']) || header.len() > data_width && TAILS.contains(&first_word) {
             header.join(column - 1..column + 1, " ");
         }
     }

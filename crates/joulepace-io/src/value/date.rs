@@ -5,11 +5,10 @@ use jiff::Timestamp;
 use jiff::civil::Date;
 use jiff::tz::{Offset, TimeZone};
 
-use super::exact::scan_digits;
+use super::iso::{Stamp, midnight, second_of_day, zone_offset};
 use super::{Exact, Fault};
 use crate::DateOrder;
 
-const EPOCH: Date = Date::constant(1970, 1, 1);
 const MONTHS: [&str; 12] = [
     "january",
     "february",
@@ -50,67 +49,6 @@ const ZONES: [(&str, i32); 21] = [
     ("PST", -8),
 ];
 const NO_SUCH_DATE: Fault = Fault::Invalid("is not in the calendar; write dates as in 2024-01-31 15:04:05");
-
-/// An instant as a file gives it.
-#[derive(Clone, Debug)]
-pub(crate) struct Stamp {
-    /// Unix time. A date without a zone counts as UTC.
-    pub(crate) seconds: Exact,
-    /// Seconds ahead of UTC.
-    pub(crate) zone: Option<i32>,
-}
-
-impl Stamp {
-    /// Reads the `2024-01-31T15:04:05[.fraction][Z|+01:00]` that `text` starts with, and its length.
-    #[inline(always)]
-    pub(crate) fn scan_iso(text: &[u8]) -> Option<(Self, usize)> {
-        let head = text.first_chunk::<19>()?;
-        let [_, _, _, _, b'-', _, _, b'-', _, _, b'T' | b' ', _, _, b':', _, _, b':', _, _] = head else {
-            return None;
-        };
-        let field = |at: usize| two_digits(head[at], head[at + 1]);
-        let date = Date::new((100 * field(0)? + field(2)?) as i16, field(5)? as i8, field(8)? as i8).ok()?;
-        let local = midnight(date) + second_of_day(field(11)?, field(14)?, field(17)?)?;
-        let (mut fraction, mut places, mut end) = (0, 0, head.len());
-        if text.get(end) == Some(&b'.') {
-            end = scan_digits(text, end + 1, &mut fraction);
-            places = end - head.len() - 1;
-        }
-        let (zone, length) = match text[end..] {
-            [b'Z', ..] => (Some(0), 1),
-            [sign @ (b'+' | b'-'), a, b, b':', c, d, ..] => {
-                (Some(zone_offset(sign == b'-', two_digits(a, b)?, two_digits(c, d)?)?), 6)
-            }
-            _ => (None, 0),
-        };
-        let whole = Exact::new((local - i64::from(zone.unwrap_or(0))).into(), 0);
-        let seconds = (places <= 19).then(|| whole.plus(&Exact::new(fraction.into(), -(places as i32))))?;
-        Some((Self { seconds, zone }, end + length))
-    }
-}
-
-#[inline(always)]
-fn two_digits(tens: u8, ones: u8) -> Option<i32> {
-    let (tens, ones) = (tens.wrapping_sub(b'0'), ones.wrapping_sub(b'0'));
-    (tens < 10 && ones < 10).then(|| i32::from(10 * tens + ones))
-}
-
-#[inline(always)]
-fn midnight(date: Date) -> i64 {
-    date.duration_since(EPOCH).as_secs()
-}
-
-/// Allows a leap second and `24:00:00`.
-#[inline(always)]
-fn second_of_day(hour: i32, minute: i32, second: i32) -> Option<i64> {
-    let total = (i64::from(hour) * 60 + i64::from(minute)) * 60 + i64::from(second);
-    (minute < 60 && second <= 60 && total <= 86_400).then_some(total)
-}
-
-#[inline(always)]
-fn zone_offset(behind: bool, hours: i32, minutes: i32) -> Option<i32> {
-    (hours < 24 && minutes < 60).then(|| (hours * 60 + minutes) * if behind { -60 } else { 60 })
-}
 
 /// A date cut into its parts, none of them checked yet.
 struct Parts<'a> {
@@ -309,38 +247,4 @@ pub(super) fn parse(text: &str, order: Option<DateOrder>) -> Result<Stamp, Fault
     let zone = parts.zone(local)?;
     let whole = Exact::new((local - i64::from(zone.unwrap_or(0))).into(), 0);
     Ok(Stamp { seconds: whole.plus(&fraction), zone })
-}
-
-/// Writes Unix time `seconds` in ISO 8601 with every digit, or as a number outside the years 0 to 9999.
-pub(crate) fn write_date(seconds: &Exact, zone: Option<i32>, out: &mut Vec<u8>) {
-    let civil = |whole: i128| {
-        let local = i64::try_from(whole).ok()?.checked_add(zone.unwrap_or(0).into())?;
-        let civil = Offset::UTC.to_datetime(Timestamp::from_second(local).ok()?);
-        (civil.year() >= 0).then_some((whole, civil))
-    };
-    let Some((whole, civil)) = seconds.floor_at(0).and_then(civil) else {
-        return seconds.write(out);
-    };
-    let pair = |value: i8| [b'0' + value as u8 / 10, b'0' + value as u8 % 10];
-    out.extend(pair((civil.year() / 100) as i8));
-    out.extend(pair((civil.year() % 100) as i8));
-    for (mark, field) in
-        [(b'-', civil.month()), (b'-', civil.day()), (b'T', civil.hour()), (b':', civil.minute())]
-    {
-        out.push(mark);
-        out.extend(pair(field));
-    }
-    // The last digit of the seconds is written together with the fraction.
-    out.extend([b':', pair(civil.second())[0]]);
-    seconds.plus(&Exact::new(i128::from(civil.second() % 10) - whole, 0)).write(out);
-    match zone {
-        None => {}
-        Some(0) => out.push(b'Z'),
-        Some(ahead) => {
-            out.push(if ahead < 0 { b'-' } else { b'+' });
-            out.extend(pair((ahead.abs() / 3600) as i8));
-            out.push(b':');
-            out.extend(pair((ahead.abs() / 60 % 60) as i8));
-        }
-    }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Exact, Fault};
+use super::{Exact, Fault, Short};
 use crate::Error;
 use crate::error::quoted;
 
@@ -60,6 +60,12 @@ impl TimeUnit {
     }
 
     #[inline(always)]
+    pub(crate) fn to_short_seconds(self, number: Short) -> Option<Short> {
+        let (_, factor, power) = self.definition();
+        number.times(factor, power)
+    }
+
+    #[inline]
     pub(crate) fn to_seconds(self, number: &Exact) -> Exact {
         let (_, factor, power) = self.definition();
         number.times(factor, power)

@@ -1,14 +1,18 @@
 //! What a cell can hold, and how people spell it.
 
 mod date;
+mod digits;
 mod duration;
 mod exact;
+mod iso;
 mod number;
+mod short;
 
-pub(crate) use date::{Stamp, write_date};
 pub use duration::TimeUnit;
 pub(crate) use duration::parse_clock_time;
 pub(crate) use exact::Exact;
+pub(crate) use iso::{Stamp, scan_iso, write_date};
+pub(crate) use short::Short;
 
 use crate::error::quoted;
 use crate::{DateOrder, DecimalMark};
@@ -56,17 +60,22 @@ impl Style {
     pub(crate) const PLAIN: Self =
         Self { with_point: Some(DecimalMark::Point), with_comma: None, date_order: None };
 
+    /// Reads a number as programs write it.
+    #[inline(always)]
+    pub(crate) fn plain_number(self, text: &str) -> Option<Exact> {
+        Exact::parse(text.as_bytes())
+            .filter(|_| self.with_point == Some(DecimalMark::Point) || !text.contains('.'))
+    }
+
     /// Reads a number, a duration or a date.
     pub(crate) fn value(self, text: &str) -> Result<Value, Fault> {
-        if self.with_point == Some(DecimalMark::Point)
-            && let Some(number) = Exact::parse(text.as_bytes())
-        {
+        if let Some(number) = self.plain_number(text) {
             return Ok(Value::Number(number));
         }
-        if let Some((stamp, length)) = Stamp::scan_iso(text.as_bytes())
+        if let Some((seconds, zone, length)) = scan_iso(text.as_bytes())
             && length == text.len()
         {
-            return Ok(Value::Date(stamp));
+            return Ok(Value::Date(Stamp { seconds: Exact::Short(seconds), zone }));
         }
         match self.quantity(text) {
             Ok((number, "")) => return Ok(Value::Number(number)),
@@ -96,6 +105,11 @@ impl Evidence {
         if !text.bytes().any(|byte| matches!(byte, b'.' | b',' | b'/' | b'-')) {
             return Self::default();
         }
+        // Only a number with exactly three digits after its point could be read another way.
+        let fraction = text.split_once('.').map(|(_, fraction)| fraction.len());
+        if fraction.is_some_and(|length| length != 3) && Exact::parse(text.as_bytes()).is_some() {
+            return Self { decimal: Some(DecimalMark::Point), date_order: None };
+        }
         match number::Spelled::read(text) {
             Some(spelled) => Self { decimal: spelled.decimal_mark(), date_order: None },
             None => Self { decimal: None, date_order: date::evident_order(text) },
@@ -124,6 +138,7 @@ impl Fault {
 
 impl Value {
     /// The nearest double, for all but dates.
+    #[inline(always)]
     pub(crate) fn to_f64(&self) -> Option<f64> {
         match self {
             Self::Number(number) | Self::Seconds(number) => Some(number.to_f64()),
@@ -133,6 +148,7 @@ impl Value {
     }
 
     /// The value in seconds, where bare numbers are in `unit` and dates count from the Unix epoch.
+    #[inline(always)]
     pub(crate) fn to_seconds(&self, unit: TimeUnit) -> Option<Exact> {
         Some(match self {
             Self::Number(number) => unit.to_seconds(number),

@@ -17,7 +17,7 @@ impl<'a> Spelled<'a> {
         let text = text.split_once(" #").map_or(text, |(number, _comment)| number.trim_end());
         // Spreadsheets mark a number as text with an apostrophe.
         let (negative, text) = split_sign(text.strip_prefix('\'').unwrap_or(text));
-        let mut body = String::new();
+        let mut body = String::with_capacity(24);
         let mut rest = text;
         while let Some(letter) = rest.chars().next() {
             let after = &rest[letter.len_utf8()..];
@@ -36,17 +36,22 @@ impl<'a> Spelled<'a> {
         let (exponent, unit) = rest.split_at(exponent_length(rest));
         let spelled = Self { negative, body, exponent, unit: unit.trim_start() };
         let is_unit = spelled.unit.chars().all(|letter| letter.is_alphabetic() || letter == '/');
-        let is_number = spelled.reading(Point).is_some() || spelled.reading(Comma).is_some();
+        let is_number = spelled.parts(Point).is_some() || spelled.parts(Comma).is_some();
         (is_unit && is_number && !spelled.unit.starts_with('/')).then_some(spelled)
     }
 
-    /// The number if `mark` is the decimal mark, unless the other marks then group no thousands.
-    fn reading(&self, mark: DecimalMark) -> Option<Exact> {
+    /// The whole part and the fraction if `mark` is the decimal mark, unless the other marks then
+    /// group no thousands.
+    fn parts(&self, mark: DecimalMark) -> Option<(&str, &str)> {
         let sign = if mark == Point { '.' } else { ',' };
         let (whole, fraction) = self.body.split_once(sign).unwrap_or((&self.body, ""));
-        if !is_grouped_well(whole) {
-            return None;
-        }
+        let has_digits = !whole.is_empty() || !fraction.is_empty();
+        (has_digits && fraction.bytes().all(|byte| byte.is_ascii_digit()) && is_grouped_well(whole))
+            .then_some((whole, fraction))
+    }
+
+    fn reading(&self, mark: DecimalMark) -> Option<Exact> {
+        let (whole, fraction) = self.parts(mark)?;
         let mut plain = Vec::with_capacity(self.body.len() + self.exponent.len() + 2);
         plain.push(if self.negative { b'-' } else { b'+' });
         plain.extend(whole.bytes().filter(u8::is_ascii_digit));
@@ -57,7 +62,7 @@ impl<'a> Spelled<'a> {
 
     /// The decimal mark, if only one makes sense of this number.
     pub(super) fn decimal_mark(&self) -> Option<DecimalMark> {
-        match (self.reading(Point), self.reading(Comma)) {
+        match (self.parts(Point), self.parts(Comma)) {
             (Some(_), None) => Some(Point),
             (None, Some(_)) => Some(Comma),
             _ if self.exponent.is_empty() => None,
@@ -106,6 +111,9 @@ fn is_grouped_well(whole: &str) -> bool {
     let Some(separator) = whole.chars().find(|letter| !letter.is_ascii_digit()) else {
         return true;
     };
+    if whole.len() < 5 || whole.as_bytes()[whole.len() - 4].is_ascii_digit() {
+        return false;
+    }
     let groups: Vec<&str> = whole.split(separator).collect();
     let [first, middle @ .., last] = &groups[..] else { return false };
     let all_of = |size: usize| middle.iter().all(|group| group.len() == size) && first.len() <= size;
