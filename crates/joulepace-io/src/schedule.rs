@@ -7,6 +7,7 @@ use joulepace::Piece;
 
 use crate::jobs::Progress;
 use crate::table::{Role, Row, Table};
+use crate::units::{Scale, speed_scale};
 use crate::value::Fault;
 use crate::{Clock, Dialect, Error, Ids, TimeUnit, limits};
 
@@ -99,6 +100,7 @@ struct Layout {
     start: (usize, TimeUnit),
     end: (usize, TimeUnit),
     speed: usize,
+    speed_scale: Scale,
     core: Option<usize>,
 }
 
@@ -112,7 +114,16 @@ impl Layout {
         let (start, end) = (table.require(&START, &[])?, table.require(&END, &[])?);
         let unit = |own, other| table.time_unit(own).or(table.time_unit(other)).unwrap_or_default();
         let (speed, core) = (table.require(&SPEED, &[])?, table.find(&CORE, &[])?);
-        Ok(Self { job, start: (start, unit(start, end)), end: (end, unit(end, start)), speed, core })
+        let speed_scale =
+            table.columns[speed].stated_unit().and_then(speed_scale).map_or(Scale::ONE, |(scale, _)| scale);
+        Ok(Self {
+            job,
+            speed_scale,
+            start: (start, unit(start, end)),
+            end: (end, unit(end, start)),
+            speed,
+            core,
+        })
     }
 
     fn piece(&self, table: &Table, row: &Row, job: usize, clock: &Clock) -> Result<Piece, Error> {
@@ -120,17 +131,17 @@ impl Layout {
             let offset = table.columns[column].value(row).and_then(|value| clock.offset(&value, unit));
             offset.map_err(|fault| table.fault(row, column, &fault, "a time"))
         };
-        let speed = table.columns[self.speed]
-            .value(row)
-            .and_then(|value| value.to_f64().filter(|speed| speed.is_finite()).ok_or(Fault::Unknown));
-        let (start, end) = (instant(self.start)?, instant(self.end)?);
-        let piece = Piece::new(
-            job,
-            start,
-            end,
-            speed.map_err(|fault| table.fault(row, self.speed, &fault, "a finite number"))?,
-        );
+        let piece = Piece::new(job, instant(self.start)?, instant(self.end)?, self.speed(table, row)?);
         let core = self.core.map_or(Ok(0), |column| table.core(row, column))?;
         Ok(piece.on_core(core as usize))
+    }
+
+    /// The speed, with a prefix such as that of `MHz` applied whether the cell or the header has it.
+    fn speed(&self, table: &Table, row: &Row) -> Result<f64, Error> {
+        let (number, unit) = table.quantity(row, self.speed)?;
+        let scale =
+            if unit.is_empty() { Some(self.speed_scale) } else { speed_scale(unit).map(|(scale, _)| scale) };
+        let speed = scale.map(|scale| scale.apply(number)).filter(|speed| speed.is_finite());
+        speed.ok_or_else(|| table.fault(row, self.speed, &Fault::Unknown, "a speed"))
     }
 }

@@ -95,6 +95,9 @@ impl Style {
 
     /// Reads a number, and returns the unit after it too.
     pub(crate) fn quantity(self, text: &str) -> Result<(Exact, &str), Fault> {
+        if let Some(number) = self.plain_number(text) {
+            return Ok((number, ""));
+        }
         let spelled = number::Spelled::read(text).ok_or(Fault::Unknown)?;
         Ok((spelled.value(self)?, spelled.unit))
     }

@@ -15,6 +15,7 @@ fn schedules_are_read_as_tolerantly_as_jobs() {
     for content in [
         "job,start,end,speed,work,energy\na,0,2.5,2,5,20\nb,5,6,1.5,1.5,3\n",
         "My plan\r\n\r\nSpeed;Job ID;Start Time;End Time\r\n2;a;0;2,5\r\n1,5;b;5;6\r\n",
+        "job,start,end,Speed (kHz)\na,0,2500 ms,0.002\nb,5,6,1.5 Hz\n",
         "id job start_ms end_ms speed\n1 a 0 2500 2\n2 b 5000 6000 1.5\n",
         "[{\"job\":\"a\",\"start\":0,\"end\":2.5,\"speed\":2},{\"job\":\"b\",\"start\":5,\"end\":6,\"speed\":1.5}]",
     ] {
