@@ -30,6 +30,14 @@ impl Candidate {
         Self { name, outcome: Err(error) }
     }
 
+    /// Fails if a bad row, which its user can correct, is what makes the table unusable.
+    pub(super) fn unspoiled(self) -> Result<Self, Error> {
+        match self.outcome {
+            Err(error) if error.line().is_some() => Err(error),
+            _ => Ok(self),
+        }
+    }
+
     pub(super) fn points(&self) -> &[OperatingPoint] {
         self.outcome.as_ref().map_or(&[], |table| &table.points)
     }
@@ -107,6 +115,13 @@ pub(super) fn choose(mut candidates: Vec<Candidate>, select: Option<&str>) -> Re
     candidates.swap_remove(index).into_table().map(|table| vec![table]).map_err(Error::new)
 }
 
+pub(super) fn only(tables: Vec<CpuTable>) -> Result<CpuTable, Error> {
+    let [table] = tables.try_into().map_err(|tables: Vec<CpuTable>| {
+        Error::new(format!("it holds {} tables; give --select one of {}", tables.len(), list(&tables)))
+    })?;
+    Ok(table)
+}
+
 /// A repeated name would hide a table from `--select`.
 fn make_names_distinct(candidates: &mut [Candidate]) {
     let mut seen = HashSet::new();
@@ -149,7 +164,7 @@ fn unknown_name(select: &str, tables: &[CpuTable]) -> Error {
     Error::new(format!("no table is named {}; give --select one of {names}", quoted(select)))
 }
 
-pub(super) fn list(tables: &[CpuTable]) -> String {
+fn list(tables: &[CpuTable]) -> String {
     let unlisted = tables.len().saturating_sub(NAMES_LISTED);
     let names: Vec<_> = tables.iter().take(NAMES_LISTED).map(|table| quoted(&table.name)).collect();
     match unlisted {

@@ -10,6 +10,8 @@ use crate::{Error, TimeUnit};
 pub(super) enum Role {
     Name,
     Speed,
+    /// The speed of a table that has neither `speed` nor `frequency`.
+    Throughput,
     Frequency,
     Power,
     PowerLimit,
@@ -19,9 +21,10 @@ pub(super) enum Role {
 }
 
 /// Each role's names, without case or punctuation.
-const NAMES: [(Role, &[&str]); 8] = [
+const NAMES: [(Role, &[&str]); 9] = [
     (Role::Name, &["cluster", "cpu", "processor", "table"]),
-    (Role::Speed, &["speed", "throughput", "rate", "performance"]),
+    (Role::Speed, &["speed"]),
+    (Role::Throughput, &["throughput", "rate", "bitrate", "performance"]),
     (Role::Frequency, &["frequency", "freq", "clock", "clockspeed", "cpufreq", "cpufrequency"]),
     (Role::Power, &["power", "averagepower", "avgpower", "meanpower", "powerdraw", "cpupower"]),
     (Role::PowerLimit, &["powerlimit", "powercap"]),
@@ -85,7 +88,7 @@ impl Header {
     /// The column with this role, if there is one.
     pub(super) fn find(&mut self, role: Role) -> Result<Option<Measure>, Error> {
         let mut columns: Vec<Column> = self.all(role).cloned().collect();
-        // The role's own name wins over its synonyms: `speed` beside `throughput`.
+        // The role's own name wins over its synonyms: `power` beside `cpu_power`.
         let own_name = NAMES.iter().find(|(its, _)| *its == role).map(|(_, names)| names[0]);
         let has_own_name = |column: &Column| own_name.is_some_and(|name| column.key().starts_with(name));
         if columns.iter().any(has_own_name) {
@@ -119,7 +122,9 @@ impl Header {
             let (scale, base) = match role.unit(self.with_case_mended(unit, column)) {
                 Some(known) => known,
                 // Work comes in units of every kind.
-                None if matches!(role, Role::Speed | Role::CoreMarks) => (Scale::ONE, unit),
+                None if matches!(role, Role::Speed | Role::Throughput | Role::CoreMarks) => {
+                    (Scale::ONE, unit)
+                }
                 None => return Err(Error::new(role.unknown_unit(unit))),
             };
             (measure.scale, measure.unit) = (Some(scale), Some(base.into()));
@@ -145,7 +150,7 @@ impl Role {
         match self {
             Self::Power | Self::PowerLimit => Some((power_scale(text)?, "W")),
             Self::Frequency => speed_scale(text).filter(|(_, base)| *base == "Hz"),
-            Self::Speed => speed_scale(text),
+            Self::Speed | Self::Throughput => speed_scale(text),
             Self::EpochTime => (TimeUnit::named(text)? == TimeUnit::Seconds).then_some((Scale::ONE, "s")),
             Self::Name | Self::CoreMarks | Self::Workload => None,
         }

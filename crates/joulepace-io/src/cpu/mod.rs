@@ -53,14 +53,7 @@ pub struct CpuTable {
 ///
 /// The file cannot be read or has no usable table, or the selected table is unknown or unusable.
 pub fn read_cpu(path: impl AsRef<Path>, options: &CpuOptions) -> Result<Vec<CpuTable>, Error> {
-    let path = path.as_ref();
-    options.check()?;
-    let tables = if path.is_dir() && path != Path::new("-") {
-        read_folder(path, options)
-    } else {
-        Input::open(path).and_then(|input| read_input(input, options))
-    };
-    tables.map_err(|error| error.in_file(name_of(path)))
+    read(path.as_ref(), options, |found| found.choose(options))
 }
 
 /// Reads the one table to plan with: the selected one, or the only usable one.
@@ -80,31 +73,31 @@ pub fn read_cpu(path: impl AsRef<Path>, options: &CpuOptions) -> Result<Vec<CpuT
 ///
 /// # Errors
 ///
-/// As for [`read_cpu`], or there are several tables; the error then lists them.
+/// As for [`read_cpu`]. Unless one is selected, also if there are several tables, which the error
+/// lists, or if any has a bad row.
 pub fn read_cpu_table(path: impl AsRef<Path>, options: &CpuOptions) -> Result<CpuTable, Error> {
-    let [table] = read_cpu(&path, options)?.try_into().map_err(|tables: Vec<CpuTable>| {
-        let message =
-            format!("it holds {} tables; give --select one of {}", tables.len(), candidate::list(&tables));
-        Error::new(message).in_file(name_of(path.as_ref()))
-    })?;
-    Ok(table)
+    read(path.as_ref(), options, |mut found| {
+        if options.select.is_none() {
+            // A typing error in one table must not make another the obvious choice.
+            found.candidates =
+                found.candidates.into_iter().map(Candidate::unspoiled).collect::<Result<_, _>>()?;
+        }
+        candidate::only(found.choose(options)?)
+    })
 }
 
-fn name_of(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
-}
-
-fn read_folder(path: &Path, options: &CpuOptions) -> Result<Vec<CpuTable>, Error> {
-    if options.format.is_some_and(|format| format != CpuFormat::EnergyModel) {
-        return Err(Error::new("this is a folder, which only an energy model can be; name a file in it"));
+fn read<T>(
+    path: &Path,
+    options: &CpuOptions,
+    pick: impl FnOnce(Found) -> Result<T, Error>,
+) -> Result<T, Error> {
+    options.check()?;
+    if path.is_dir() && path != Path::new("-") {
+        return Found::in_folder(path, options).and_then(pick).map_err(|error| error.in_file(path.display()));
     }
-    let candidates = energy_model::read_folder(path, options.power_unit)?;
-    Found { format: CpuFormat::EnergyModel, candidates, notes: Vec::new() }.choose(options)
-}
-
-pub(crate) fn read_input(mut input: Input, options: &CpuOptions) -> Result<Vec<CpuTable>, Error> {
+    let mut input = Input::open(path)?;
     let bytes = input.read_all(MAX_BYTES)?;
-    Found::in_bytes(&input.name, bytes, options)?.choose(options)
+    Found::in_bytes(&input.name, bytes, options).and_then(pick).map_err(|error| error.in_file(&input.name))
 }
 
 /// What a file turned out to hold.
@@ -115,6 +108,14 @@ struct Found {
 }
 
 impl Found {
+    fn in_folder(path: &Path, options: &CpuOptions) -> Result<Self, Error> {
+        if options.format.is_some_and(|format| format != CpuFormat::EnergyModel) {
+            return Err(Error::new("this is a folder, which only an energy model can be; name a file in it"));
+        }
+        let candidates = energy_model::read_folder(path, options.power_unit)?;
+        Ok(Self { format: CpuFormat::EnergyModel, candidates, notes: Vec::new() })
+    }
+
     fn in_bytes(name: &str, bytes: Vec<u8>, options: &CpuOptions) -> Result<Self, Error> {
         use CpuFormat::{Android, DeviceTree, EnergyModel, SimGrid};
 

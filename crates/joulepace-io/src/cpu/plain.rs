@@ -12,13 +12,7 @@ use crate::table::{Row, Table};
 const LEAST_LIKELY_HERTZ: f64 = 1e7;
 
 pub(super) fn read(file: &mut Table, header: &mut Header) -> Result<Vec<Candidate>, Error> {
-    let power = header.require(Role::Power, "`power`", file)?;
-    let (speed, frequency, speed_is_clock) = match header.find(Role::Speed)? {
-        Some(speed) => (speed, header.find(Role::Frequency)?, false),
-        None => (header.require(Role::Frequency, "`speed` or `frequency`", file)?, None, true),
-    };
-    let mut columns =
-        Columns { speed, frequency, power, power_limit: header.find(Role::PowerLimit)?, speed_is_clock };
+    let mut columns = Columns::find(file, header)?;
     let naming: Vec<usize> = header.all(Role::Name).map(|column| column.index).collect();
     let add = |file: &Table, row: &Row, table: &mut CpuTable| columns.add(file, row, table);
     let candidates = rows::gather(file, &naming, add, |mut table| {
@@ -27,7 +21,7 @@ pub(super) fn read(file: &mut Table, header: &mut Header) -> Result<Vec<Candidat
         }
         Ok(table)
     })?;
-    let clock = if speed_is_clock { Some(&columns.speed) } else { columns.frequency.as_ref() };
+    let clock = if columns.speed_is_clock { Some(&columns.speed) } else { columns.frequency.as_ref() };
     let top =
         candidates.iter().flat_map(Candidate::points).filter_map(|point| point.frequency).fold(0.0, f64::max);
     if clock.is_some_and(|clock| clock.unit.is_none()) && top < LEAST_LIKELY_HERTZ {
@@ -47,8 +41,30 @@ struct Columns {
 }
 
 impl Columns {
+    fn find(file: &Table, header: &mut Header) -> Result<Self, Error> {
+        let power = header.require(Role::Power, "`power`", file)?;
+        let (speed, frequency, speed_is_clock) = match (
+            header.find(Role::Speed)?,
+            header.find(Role::Frequency)?,
+        ) {
+            (Some(speed), frequency) => (speed, frequency, false),
+            (None, Some(frequency)) => {
+                let unused = header.all(Role::Throughput).next().map(|column| {
+                    format!(
+                        "the frequency is taken as the speed; to use column {column} instead, name it `speed`"
+                    )
+                });
+                header.notes.extend(unused);
+                (frequency, None, true)
+            }
+            (None, None) => (header.require(Role::Throughput, "`speed` or `frequency`", file)?, None, false),
+        };
+        Ok(Self { speed, speed_is_clock, frequency, power, power_limit: header.find(Role::PowerLimit)? })
+    }
+
     fn add(&mut self, file: &Table, row: &Row, table: &mut CpuTable) -> Result<(), Error> {
-        let speed = self.speed.at_least_zero(file, row)?;
+        let says_idle = row.text(self.speed.index).eq_ignore_ascii_case("idle");
+        let speed = if says_idle { 0.0 } else { self.speed.at_least_zero(file, row)? };
         let power = self.power.at_least_zero(file, row)?;
         if speed == 0.0 {
             return match table.idle_power.replace(power) {

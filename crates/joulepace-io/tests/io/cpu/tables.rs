@@ -10,7 +10,7 @@ fn units_come_from_the_header_or_the_cells() {
         "FREQUENCY [GHZ]\tPOWER [MW]\n0\t12\n0.4005\t95\n1.2\t520\n",
         "My board\n\nclockMHz;powerW\r\n0;0,012\r\n400,5;0,095\r\n1200;0,52\r\n",
         "frequency,power\n0 Hz,12mW\n400.5MHz,95 mW\n1.2 GHz,0.52\n",
-        "MHz,mW\n0,12\n400.5,95\n1200,520\n",
+        "MHz,mW\nIdle,12\n400.5,95\n1200,520\n",
         "speed (MHz),power.draw [W]\n0,0.012 W\n400.5,0.095 W\n1200,0.52 W\n",
     ] {
         let table = &read(content)[0];
@@ -37,6 +37,14 @@ fn the_power_unit_option_overrides_the_header() {
     let tables =
         read_with("speed,power (W)\n1,250\n", |options| options.power_unit = Some(PowerUnit::Milliwatt));
     assert_eq!(pairs(&tables.unwrap()[0]), [(1.0, 0.25)]);
+}
+
+#[test]
+fn throughput_is_the_speed_only_for_want_of_another() {
+    assert_eq!(pairs(&read("rate (Mbit/s),power\n2,3\n")[0]), [(2e6, 3.0)]);
+    let table = &read("throughput,frequency_mhz,power\n7,2,3\n")[0];
+    assert_eq!(pairs(table), [(2e6, 3.0)]);
+    assert_noted(table, "name it `speed`");
 }
 
 #[test]
