@@ -1,6 +1,6 @@
 //! IncMerge's blocks: the lower convex hull of (release, work released before it).
 //!
-//! D. Bunde, "Power-aware scheduling for makespan and flow", 2006. The stack holds blocks whose
+//! D. Bunde, "Power-aware scheduling for makespan and flow". The stack holds blocks whose
 //! speeds rise strictly. Each job starts a block once and stops doing so at most once: O(n).
 
 use std::ops::Range;

@@ -1,5 +1,5 @@
-//! Any windows: the optimum of Yao, Demers and Shenker (1995), by splitting at a speed threshold
-//! (Li, Yao and Yuan, 2014).
+//! Any windows: the optimum of Yao, Demers and Shenker, by splitting at a speed threshold
+//! (Li, Yao and Yuan).
 //!
 //! Releases and deadlines cut time into slots. A group of overlapping windows is served at its mean
 //! speed, earliest deadline first. A job that does not fit ends a run of full slots, and that run's

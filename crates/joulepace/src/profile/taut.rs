@@ -2,7 +2,7 @@
 //!
 //! Jobs run in order, and the boundary before job `b` is passed no earlier than `b`'s release and
 //! no later than the deadline of `b - 1`. In the plane of work and time those are gates, and the
-//! cheapest profile is the shortest path through them (Zafer and Modiano, 2005). A funnel of two
+//! cheapest profile is the shortest path through them. A funnel of two
 //! convex chains finds it; each point enters and leaves a chain once: O(n).
 
 use super::Block;

@@ -1,0 +1,40 @@
+"""Measures joulepace beside its peers, and prints the tables of docs/performance.md."""
+
+import argparse
+import os
+import platform
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+import in_memory
+import whole_process
+
+SECTIONS: dict[str, Callable[[Path], None]] = {
+    "budget": lambda _: in_memory.budget(),
+    "latency": lambda _: in_memory.latency(),
+    "nested": lambda _: in_memory.nested(),
+    "searches": lambda _: in_memory.searches(),
+    "mean-latency": lambda _: in_memory.mean_latency(),
+    "cvxpy": lambda _: in_memory.general_solver(),
+    "files": whole_process.files,
+    "cores": whole_process.cores,
+    "memory": whole_process.memory,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
+    parser.add_argument("--command", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"no section is named {', '.join(sorted(unknown))}; choose from {', '.join(SECTIONS)}")
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "polars", "cvxpy", "clarabel"))
+    print(f"{platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}")
+    for name in arguments.sections or SECTIONS:
+        SECTIONS[name](arguments.command)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,10 @@
+//! The real binary, as a user runs it.
+
+mod checking;
+mod comparing;
+mod failures;
+mod files;
+mod manual;
+mod planning;
+mod processors;
+mod support;
