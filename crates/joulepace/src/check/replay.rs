@@ -91,6 +91,7 @@ impl Rules<'_> {
     }
 
     /// A speed that the processor lacks is priced as the nearest one that it has.
+    #[inline]
     fn power(&self, speed: f64) -> f64 {
         let power = self.processor.power(speed);
         power.or_else(|| self.processor.power(self.nearest_speed(speed))).unwrap_or(0.0)
@@ -146,13 +147,14 @@ impl Player<'_> {
         if piece.speed == 0.0 {
             return;
         }
-        if processor.power(piece.speed).is_none() {
+        let power = processor.power(piece.speed).unwrap_or_else(|| {
             self.flag(Kind::BadSpeed, index, piece.speed, self.rules.nearest_speed(piece.speed));
-        }
+            self.rules.power(piece.speed)
+        });
         if piece.core >= processor.cores() {
             self.flag(Kind::UnknownCore, index, piece.core as f64, (processor.cores() - 1) as f64);
         }
-        let (work, power) = (piece.speed * seconds, self.rules.power(piece.speed));
+        let work = piece.speed * seconds;
         self.running_energy += power * seconds;
         self.busy += seconds;
         let position = match positions.get(piece.job) {

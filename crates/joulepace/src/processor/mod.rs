@@ -216,6 +216,7 @@ impl Processor {
     }
 
     /// The power while running at `speed`, or `None` if it cannot run at that speed.
+    #[inline]
     pub fn power(&self, speed: f64) -> Option<f64> {
         // Lets a limit through that was copied to ten digits, as a table's points are.
         let in_range = self.min_speed * (1.0 - 1e-9) <= speed && speed <= self.top * (1.0 + 1e-9);

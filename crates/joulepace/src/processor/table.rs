@@ -114,8 +114,16 @@ impl Table {
     }
 
     /// The point nearest to `speed`, if it is near enough; of twins, the one that draws less.
+    #[inline]
     pub(super) fn point(&self, speed: f64) -> Option<&OperatingPoint> {
         let first = self.points.partition_point(|point| point.speed < speed * (1.0 - SAME_POINT));
+        // A replay asks for each piece, and nearly always for a point's very speed.
+        let exact = self.points.get(first).filter(|point| point.speed == speed);
+        exact.or_else(|| self.nearest_from(first, speed))
+    }
+
+    #[cold]
+    fn nearest_from(&self, first: usize, speed: f64) -> Option<&OperatingPoint> {
         self.points[first..]
             .iter()
             .take_while(|point| point.speed <= speed * (1.0 + SAME_POINT))

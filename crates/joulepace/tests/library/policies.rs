@@ -5,7 +5,7 @@ use joulepace::{
     Comparison, Error, Goal, Jobs, Objective, Outcome, Piece, Policy, Processor, ViolationKind, compare,
 };
 
-use crate::governors::simulate;
+use crate::governors::{Simulated, simulate};
 use crate::support::{Case, Numbers, assert_close, for_seeds, random_processor};
 
 const ONLINE: [Policy; 2] = [Policy::AverageRate, Policy::OptimalAvailable];
@@ -264,10 +264,11 @@ fn online_policies_do_not_see_the_future() {
 }
 
 /// Earliest deadline first at one speed: the simulation, on a processor that has no other.
-fn steady_energy(case: &Case, processor: &Processor, speed: f64) -> Option<f64> {
+/// `None` if it lacks that speed, or a job ends late.
+fn steady(case: &Case, processor: &Processor, speed: f64) -> Option<Simulated> {
     let only = Processor::table([(speed, processor.power(speed)?)]).unwrap();
     let run = simulate(case, &only.with_idle_power(processor.idle_power()).unwrap(), Policy::AverageRate);
-    run.ends.iter().zip(&case.deadline).all(|(end, due)| end <= due).then_some(run.energy)
+    run.ends.iter().zip(&case.deadline).all(|(end, due)| end <= due).then_some(run)
 }
 
 #[test]
@@ -278,7 +279,7 @@ fn no_other_single_speed_is_cheaper_than_constant() {
         let constant = row(&comparison, Policy::Constant);
         let near = [0.1, 0.5, 0.9, 0.999, 1.001, 1.1, 2.0, 10.0].map(|share| share * constant.speed.unwrap());
         let others = processor.points().iter().map(|point| point.speed).chain(near);
-        for energy in others.filter_map(|speed| steady_energy(&case, &processor, speed)) {
+        for Simulated { energy, .. } in others.filter_map(|speed| steady(&case, &processor, speed)) {
             assert!(constant.verdict.energy <= energy * (1.0 + 1e-9), "{constant:?} against {energy}");
         }
     });
@@ -321,6 +322,32 @@ fn no_policy_that_meets_the_limits_beats_the_optimum() {
         assert_sound(&comparison);
         for Outcome { policy, verdict, .. } in comparison.outcomes() {
             assert_eq!(&comparison.judge(&comparison.schedule(*policy).unwrap(), 0.0).unwrap(), verdict);
+        }
+    });
+}
+
+#[test]
+fn constant_reaches_the_optimums_mean_latency() {
+    for_seeds(900, |rng, numbers| {
+        let (case, processor) = (Case::random(rng, numbers, 20), random_processor(rng));
+        let within = Goal::new().max_latency(8.0 * numbers.draw(rng));
+        let Ok(reference) = joulepace::plan(&case.jobs(), &processor, &within) else { return };
+        let goal = Goal::new().budget(reference.energy() * 1.01).minimize(Objective::MeanLatency);
+        let comparison = compare(&case.jobs(), &processor, &goal).unwrap();
+        assert_sound(&comparison);
+        assert!(
+            comparison.left_out().iter().map(|(policy, _)| *policy).collect::<Vec<_>>().ends_with(&ONLINE)
+        );
+
+        let (constant, mean) = (row(&comparison, Policy::Constant), comparison.plan().mean_latency());
+        assert!(constant.verdict.mean_latency <= mean + 1e-14 * (constant.verdict.finish.abs() + 3.0));
+        let slower =
+            processor.points().iter().map(|point| point.speed).chain([0.999 * constant.speed.unwrap()]);
+        for run in slower.filter_map(|speed| steady(&case.ending(1e15), &processor, speed)) {
+            let total: f64 = run.ends.iter().zip(&case.release).map(|(end, release)| end - release).sum();
+            assert!(
+                total > mean * case.work.len() as f64 || run.energy >= constant.verdict.energy * (1.0 - 1e-9)
+            );
         }
     });
 }
