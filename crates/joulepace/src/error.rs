@@ -64,7 +64,8 @@ pub(crate) fn require(name: &str, value: f64, holds: bool, expected: &str) -> Re
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct NoPlan {
-    /// The jobs that cannot be done in time, unless only the budget is in the way.
+    /// The jobs that cannot be done in time. `None` if only the budget is in the way, or if the
+    /// refusal is `undecided`.
     pub overload: Option<Overload>,
     /// The least budget that would do, in joules.
     pub budget: Option<f64>,

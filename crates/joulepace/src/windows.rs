@@ -6,7 +6,7 @@ use crate::jobs::{CHUNK, Chunk, Jobs};
 use crate::numeric::Sum;
 
 /// Time limits that apply to all jobs; infinite where there is none.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Limits {
     pub(crate) latency: f64,
     pub(crate) end: f64,

@@ -43,22 +43,22 @@ struct Columns {
 impl Columns {
     fn find(file: &Table, header: &mut Header) -> Result<Self, Error> {
         let power = header.require(Role::Power, "`power`", file)?;
-        let (speed, frequency, speed_is_clock) = match (
-            header.find(Role::Speed)?,
-            header.find(Role::Frequency)?,
-        ) {
-            (Some(speed), frequency) => (speed, frequency, false),
-            (None, Some(frequency)) => {
-                let unused = header.all(Role::Throughput).next().map(|column| {
+        let (speed, frequency, speed_is_clock) =
+            match (header.find(Role::Speed)?, header.find(Role::Frequency)?) {
+                (Some(speed), frequency) => (speed, frequency, false),
+                (None, Some(frequency)) => {
+                    let unused = header.all(Role::Throughput).next().map(|column| {
                     format!(
                         "the frequency is taken as the speed; to use column {column} instead, name it `speed`"
                     )
                 });
-                header.notes.extend(unused);
-                (frequency, None, true)
-            }
-            (None, None) => (header.require(Role::Throughput, "`speed` or `frequency`", file)?, None, false),
-        };
+                    header.notes.extend(unused);
+                    (frequency, None, true)
+                }
+                (None, None) => {
+                    (header.require(Role::Throughput, "`speed` or `frequency`", file)?, None, false)
+                }
+            };
         Ok(Self { speed, speed_is_clock, frequency, power, power_limit: header.find(Role::PowerLimit)? })
     }
 

@@ -218,7 +218,9 @@ impl Player<'_> {
     fn settle(mut self, switches: usize) -> Replay {
         let (rules, schedule) = (self.rules, self.schedule);
         let (jobs, origin) = (rules.jobs, rules.jobs.first_release());
-        let last = schedule.iter().filter(|piece| piece.speed != 0.0).max_by(|a, b| a.end.total_cmp(&b.end));
+        // Of cores that end together, the fastest is the one whose energy rounding moves most.
+        let later = |a: &&Piece, b: &&Piece| a.end.total_cmp(&b.end).then(a.speed.total_cmp(&b.speed));
+        let last = schedule.iter().filter(|piece| piece.speed != 0.0).max_by(later);
         let finish = last.map_or(origin, |piece| piece.end.max(origin));
         let (mut max_latency, mut total_latency, mut ran, mut missed) = (0.0_f64, Sum::default(), 0_u32, 0);
         let mut overrun = 0.0;

@@ -3,6 +3,7 @@
 mod latency;
 mod makespan;
 mod mean_latency;
+mod searched;
 
 use std::fmt;
 
@@ -12,7 +13,7 @@ use crate::goal::{Goal, Objective};
 use crate::jobs::Jobs;
 use crate::mean_latency::{Queue, require_supported};
 use crate::processor::Processor;
-use crate::solve::{Aim, Problem, require_feasible};
+use crate::solve::{Aim, Lane, Problem, require_feasible};
 
 /// The most points that [`Curve::points`] gives.
 pub const MAX_POINTS: usize = 1_000_000;
@@ -38,17 +39,32 @@ pub const MAX_POINTS: usize = 1_000_000;
 pub fn curve<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<Curve<'a>> {
     require_supported(jobs, processor, goal)?;
     let problem = Problem::new(jobs, processor, goal)?;
-    let lanes = cores::require_settled(jobs, processor)?;
-    require_feasible(&problem, &lanes, Aim::LeastEnergy)?;
-    let extent = Extent::of(jobs);
-    let method: Box<dyn Method + 'a> = match goal.objective {
+    let (objective, extent) = (goal.objective, Extent::of(jobs));
+    let method = match cores::settled_lanes(jobs, processor) {
+        Some(lanes) => {
+            require_feasible(&problem, &lanes, Aim::LeastEnergy)
+                .map_err(|error| cores::for_all_cores(error, &problem, jobs))?;
+            of_lanes(problem, lanes, objective, extent)
+        }
+        None => Box::new(searched::Searched::new(problem, jobs, objective, extent)?),
+    };
+    Ok(Curve { method, objective, budget: goal.budget })
+}
+
+/// The exact curve for `lanes`, which must keep the problem's limits.
+fn of_lanes<'a>(
+    problem: Problem,
+    lanes: Vec<Lane<'a>>,
+    objective: Objective,
+    extent: Extent,
+) -> Box<dyn Method + 'a> {
+    match objective {
         Objective::Makespan => Box::new(makespan::Exact::new(&problem, &lanes, extent)),
         Objective::MaxLatency => Box::new(latency::Solved::new(problem, lanes, extent)),
         Objective::MeanLatency => {
             Box::new(mean_latency::Priced::new(Queue::new(problem, lanes[0].clone()), extent))
         }
-    };
-    Ok(Curve { method, objective: goal.objective, budget: goal.budget })
+    }
 }
 
 /// Least energy against time. Made by [`curve`].

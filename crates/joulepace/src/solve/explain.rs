@@ -54,7 +54,7 @@ fn finish_that_would_do(lanes: &[Lane<'_>], top: f64) -> f64 {
     race::finish(lanes, speed).value().max(last_release.next_up())
 }
 
-fn worst_overload(problem: &Problem, lanes: &[Lane<'_>]) -> Option<Overload> {
+pub(crate) fn worst_overload(problem: &Problem, lanes: &[Lane<'_>]) -> Option<Overload> {
     let needed = |overload: &Overload| overload.speed.unwrap_or(f64::INFINITY);
     lanes
         .iter()

@@ -14,7 +14,7 @@ use crate::goal::Objective;
 use crate::mean_latency;
 use crate::numeric::{ENERGY_ROUNDING, Sum};
 use crate::profile::{Cost, Profile, after_last_release};
-pub(crate) use explain::require_feasible;
+pub(crate) use explain::{require_feasible, worst_overload};
 pub(crate) use problem::{Aim, Lane, Problem};
 pub(crate) use tradeoff::{Spot, Tradeoff};
 

@@ -32,7 +32,7 @@ pub(crate) fn is_feasible(lanes: &[Lane<'_>], limits: Limits, top: f64) -> bool 
         .all(|windows| !windows.has_empty_window() && (top == f64::INFINITY || meets_deadlines(windows, top)))
 }
 
-fn meets_deadlines(windows: Windows<'_>, speed: f64) -> bool {
+pub(crate) fn meets_deadlines(windows: Windows<'_>, speed: f64) -> bool {
     let in_time = |(job, end): (usize, f64)| end - windows.due(job) <= tick(windows.release[0], end);
     if windows.has_common_end() {
         windows.due(0) == f64::INFINITY || in_time((0, lane_finish(windows, speed).value()))

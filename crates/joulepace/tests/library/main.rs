@@ -2,6 +2,7 @@
 
 mod budget;
 mod checking;
+mod cores;
 mod curves;
 mod deadlines;
 mod governors;

@@ -1,0 +1,209 @@
+//! Lower bounds on what a goal minimizes, for every assignment at once.
+
+use super::dual::Tangent;
+use super::relaxed::Relaxed;
+use super::task::Task;
+use crate::goal::Objective;
+use crate::jobs::Jobs;
+use crate::solve::{Lane, race};
+use crate::windows::Limits;
+
+/// The jobs that all probes for one bound handle together, and the limits on their number.
+const HANDLED: usize = 2_000_000;
+const FEWEST_PROBES: usize = 2;
+const MOST_PROBES: usize = 12;
+
+/// Probing ends when it could close no more than this share of the gap.
+const WORTH_A_PROBE: f64 = 0.03;
+
+/// A bound must pass the budget by this, relatively, to be more than rounding.
+const CLEARLY: f64 = 1.0 + 1e-11;
+
+/// A bound on all the energy of a schedule that ends at any time: exact for prices chosen at `end`.
+#[derive(Clone, Copy)]
+struct Line {
+    end: f64,
+    energy: f64,
+    slope: f64,
+}
+
+impl Line {
+    fn at(self, end: f64) -> f64 {
+        self.energy + self.slope * (end - self.end)
+    }
+}
+
+/// Energy that no schedule within the limits can beat: infinite if there is no such schedule.
+pub(super) struct LeastEnergy {
+    pub(super) energy: f64,
+    /// About when the cheapest schedule would end if jobs could move between cores.
+    pub(super) finish: f64,
+}
+
+impl Task<'_> {
+    fn probes(&self) -> usize {
+        (HANDLED / self.jobs.len()).clamp(FEWEST_PROBES, MOST_PROBES)
+    }
+
+    /// `None` if no schedule is done by `end`.
+    fn line(&self, end: f64) -> Option<Line> {
+        let end = end.min(self.windows().last_due());
+        let windows = self.windows().ending(end);
+        if windows.has_empty_window() {
+            return None;
+        }
+        let Relaxed { tangent: Tangent { energy, saving }, crowd, .. } =
+            Relaxed::new(windows, self.processor());
+        let slope = self.idling_per_second() - saving;
+        crowd.is_none().then_some(Line { end, energy: energy + self.idling_until(end), slope })
+    }
+
+    /// Starts from the `finish` of a known plan, and stops once the bound is about `enough`.
+    pub(super) fn least_energy(&self, finish: f64, enough: f64) -> LeastEnergy {
+        let processor = self.processor();
+        let running = self.jobs.total_work() * processor.energy_per_work(processor.critical_speed());
+        let least = match self.problem.time_costs_energy() {
+            true => self.least_over_finishes(finish, enough),
+            false => {
+                let finish = self.windows().last_due();
+                LeastEnergy { energy: self.line(finish).map_or(f64::INFINITY, |line| line.energy), finish }
+            }
+        };
+        LeastEnergy { energy: least.energy.max(running), ..least }
+    }
+
+    /// Kelley's cutting planes, with steps that grow until the cheapest finish is between two lines.
+    fn least_over_finishes(&self, finish: f64, enough: f64) -> LeastEnergy {
+        let (mut low, high) = (self.earliest_finish(), self.latest_useful_finish().min(f64::MAX));
+        let mut least = LeastEnergy { energy: 0.0, finish: finish.min(self.far_end()).max(low).min(high) };
+        let (mut end, mut step) = (least.finish, (least.finish - self.jobs.last_release()) / 16.0);
+        let (mut lines, mut cheapest) = (Vec::new(), f64::INFINITY);
+        for _ in 0..self.probes() {
+            match self.line(end) {
+                Some(line) => {
+                    lines.push(line);
+                    if line.energy < cheapest {
+                        (cheapest, least.finish) = (line.energy, end);
+                    }
+                }
+                None if end >= high => return LeastEnergy { energy: f64::INFINITY, finish: high },
+                None => low = end,
+            }
+            let (lowest_at, lowest) = lowest_point(&lines, low, high);
+            least.energy = lowest;
+            if lowest >= enough || cheapest - lowest <= WORTH_A_PROBE * (enough - cheapest) {
+                break;
+            }
+            step *= 4.0;
+            end = match lowest_at > low {
+                true => lowest_at.clamp(end - step, end + step),
+                false if end > low => f64::midpoint(low, end).max(end - step),
+                false if lines.is_empty() => high.min(end + step),
+                false => f64::midpoint(low, least.finish),
+            };
+        }
+        least
+    }
+
+    /// No schedule ends sooner.
+    pub(super) fn earliest_finish(&self) -> f64 {
+        let (jobs, top) = (self.jobs, self.processor().top());
+        if top == f64::INFINITY {
+            return jobs.last_release();
+        }
+        let pooled = race::finish(&on_one_core(jobs), top * self.processor().cores() as f64).value();
+        let alone = jobs.release().iter().zip(jobs.work()).map(|(release, work)| release + work / top);
+        alone.fold(pooled, f64::max)
+    }
+
+    /// No schedule has a lower longest latency.
+    fn shortest_latency(&self) -> f64 {
+        let top = self.processor().top();
+        let pooled = race::latency_in_order(&on_one_core(self.jobs), top * self.processor().cores() as f64);
+        self.jobs.work().iter().map(|work| work / top).fold(pooled, f64::max)
+    }
+
+    /// A value of `objective` that no schedule can beat for `budget`, given one that reaches `time`
+    /// and ends at `finish`.
+    pub(crate) fn least_time(&self, objective: Objective, budget: f64, time: f64, finish: f64) -> f64 {
+        match objective {
+            Objective::Makespan => self.least_finish(budget, finish) - self.problem.origin,
+            _ => self.least_latency(budget, time, finish),
+        }
+    }
+
+    fn is_narrow(&self, low: f64, high: f64, reached: f64, origin: f64) -> bool {
+        high - low <= WORTH_A_PROBE * (reached - low)
+            || reached - low <= self.negligible() * (reached - origin)
+    }
+
+    /// Newton's method: where a falling line meets the budget, all earlier ends are ruled out.
+    fn least_finish(&self, budget: f64, finish: f64) -> f64 {
+        let (mut low, mut high, mut end) = (self.earliest_finish(), finish, finish);
+        for _ in 0..self.probes() {
+            if self.is_narrow(low, high, finish, self.problem.origin) {
+                break;
+            }
+            let line = self.line(end);
+            let meets =
+                line.filter(|line| line.slope < 0.0).map(|line| end + (budget - line.energy) / line.slope);
+            match line {
+                Some(line) if line.energy <= budget * CLEARLY => high = end,
+                _ => low = end,
+            }
+            end = match meets.filter(|&meets| meets > low) {
+                Some(meets) => {
+                    low = meets.min(high);
+                    low + WORTH_A_PROBE / 2.0 * (finish - low)
+                }
+                None => f64::midpoint(low, high),
+            };
+        }
+        low
+    }
+
+    /// A secant search that keeps the longest limit at which the bound is above the budget.
+    fn least_latency(&self, budget: f64, latency: f64, finish: f64) -> f64 {
+        let (mut low, mut high, mut limit) = (self.shortest_latency(), latency, latency);
+        let mut last: Option<(f64, f64)> = None;
+        for _ in 0..self.probes() {
+            if self.is_narrow(low, high, latency, 0.0) {
+                break;
+            }
+            let within = self.under(Limits { latency: limit, ..self.problem.limits });
+            let excess = within.least_energy(finish, budget * CLEARLY).energy / (budget * CLEARLY) - 1.0;
+            if excess >= 0.0 {
+                low = limit
+            } else {
+                high = limit
+            }
+            let root = match last.replace((limit, excess)) {
+                Some((other, its)) => limit + (other - limit) * excess / (excess - its),
+                None => limit * (1.0 + excess),
+            };
+            // A little short of the root, since only a limit that is ruled out counts.
+            let aim = root - (WORTH_A_PROBE / 2.0 * (latency - root)).max(self.negligible() / 2.0 * latency);
+            let aim =
+                if excess >= 0.0 && aim <= low { root + WORTH_A_PROBE / 2.0 * (latency - root) } else { aim };
+            limit = if low < aim && aim < high { aim } else { f64::midpoint(low, high) };
+        }
+        low
+    }
+}
+
+/// Where in `low..=high` the highest of `lines` is lowest, and its value there.
+fn lowest_point(lines: &[Line], low: f64, high: f64) -> (f64, f64) {
+    let highest = |end: f64| lines.iter().map(|line| line.at(end)).fold(f64::NEG_INFINITY, f64::max);
+    let crossings = lines.iter().filter(|line| line.slope < 0.0).flat_map(|falling| {
+        let rising = lines.iter().filter(|line| line.slope >= 0.0);
+        rising.map(|rising| {
+            falling.end + (falling.energy - rising.at(falling.end)) / (rising.slope - falling.slope)
+        })
+    });
+    let ends = crossings.filter(|end| (low..high).contains(end)).chain([high]);
+    ends.map(|end| (end, highest(end))).fold((low, highest(low)), |a, b| if b.1 < a.1 { b } else { a })
+}
+
+pub(super) fn on_one_core<'a>(jobs: &Jobs<'a>) -> [Lane<'a>; 1] {
+    [Lane { core: 0, jobs: jobs.clone() }]
+}

@@ -1,0 +1,76 @@
+//! What fixed windows allow at best, whatever the assignment.
+
+use super::dual::{Tangent, integrate_highest, tangent};
+use super::pool::Pool;
+use crate::numeric::{Sum, tick};
+use crate::processor::Processor;
+use crate::windows::Windows;
+
+/// The jobs that all steps of one estimate handle together, and the most steps.
+const HANDLED: usize = 100_000;
+const MOST_STEPS: usize = 8;
+
+/// Speeds for jobs that may move between cores, and what they prove.
+pub(super) struct Relaxed {
+    pub(super) speeds: Vec<f64>,
+    pub(super) tangent: Tangent,
+    /// Jobs that top speed cannot finish on any cores, if some were found.
+    pub(super) crowd: Option<Crowd>,
+}
+
+/// Jobs in release order, and a speed that some core must reach for them.
+pub(super) struct Crowd {
+    pub(super) jobs: Vec<usize>,
+    pub(super) speed: f64,
+}
+
+impl Relaxed {
+    /// No window may be empty.
+    pub(super) fn new(windows: Windows<'_>, processor: &Processor) -> Self {
+        let mut pool = Pool::new(windows, processor.cores());
+        let mut best = Self::at(pool.refine().to_vec(), windows, processor);
+        for _ in 1..(HANDLED / windows.len()).min(MOST_STEPS) {
+            if pool.is_whole() || best.crowd.is_some() {
+                break;
+            }
+            let next = Self::at(pool.refine().to_vec(), windows, processor);
+            if next.crowd.is_some() || next.tangent.energy > best.tangent.energy {
+                best = next;
+            }
+        }
+        best
+    }
+
+    fn at(speeds: Vec<f64>, windows: Windows<'_>, processor: &Processor) -> Self {
+        let mut tangent = tangent(windows, &speeds, processor, processor.cores());
+        if !(tangent.energy + tangent.saving).is_finite() {
+            tangent = Tangent { energy: f64::NEG_INFINITY, saving: 0.0 };
+        }
+        Self { crowd: crowd(windows, &speeds, processor), tangent, speeds }
+    }
+}
+
+/// Tries the fastest jobs that overlap in a chain, and then all jobs above top speed.
+fn crowd(windows: Windows<'_>, speeds: &[f64], processor: &Processor) -> Option<Crowd> {
+    let (top, peak) = (processor.top(), speeds.iter().copied().fold(0.0, f64::max));
+    if peak <= top {
+        return None;
+    }
+    let faster_than = |speed: f64| (0..windows.len()).filter(move |&job| speeds[job] > speed);
+    let mut end = f64::NAN;
+    let chain = faster_than(peak * (1.0 - 1e-9)).take_while(|&job| {
+        let overlaps = end.is_nan() || windows.release[job] < end;
+        end = end.max(windows.due(job));
+        overlaps
+    });
+    let proven = |jobs: Vec<usize>| {
+        let mut chosen = vec![0.0; windows.len()];
+        jobs.iter().for_each(|&job| chosen[job] = 1.0);
+        let seconds = integrate_highest(windows, chosen.into_iter(), processor.cores()).0.value();
+        let work = jobs.iter().map(|&job| windows.work[job]).sum::<Sum>().value();
+        // Each job may be late by rounding.
+        let grace: f64 = jobs.iter().map(|&job| tick(windows.release[0], windows.due(job))).sum();
+        (work > top * (seconds + 2.0 * grace)).then_some(Crowd { jobs, speed: work / seconds })
+    };
+    proven(chain.collect()).or_else(|| proven(faster_than(top).collect()))
+}
