@@ -8,6 +8,7 @@ pub mod answer;
 pub mod args;
 mod commands;
 pub mod failure;
+pub mod report;
 pub mod show;
 pub mod study;
 mod terminal;
@@ -27,5 +28,13 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
             return if usage.use_stderr() { failure::BAD_INPUT } else { 0 };
         }
     };
-    commands::run(command).unwrap_or_else(|failure| terminal::fail(&failure))
+    commands::run(command, &as_typed(&words)).unwrap_or_else(|failure| terminal::fail(&failure))
+}
+
+/// The command line as a shell would take it, wherever the program was installed.
+fn as_typed(words: &[OsString]) -> String {
+    let arguments = words.iter().skip(1).map(|word| word.to_string_lossy());
+    // Only a NUL cannot be quoted, and no argument of a process holds one.
+    let quoted = arguments.map(|word| shlex::try_quote(&word).map_or_else(|_| word.to_string(), Into::into));
+    quoted.fold("joulepace".to_owned(), |line, word| line + " " + &word)
 }

@@ -65,7 +65,7 @@ impl PlanAnswer<'_> {
     }
 
     /// The figure that the plan makes as small as it can.
-    fn minimized(&self) -> f64 {
+    pub fn minimized(&self) -> f64 {
         match self.plan.objective() {
             None => self.plan.energy(),
             Some(Objective::MaxLatency) => self.plan.max_latency(),

@@ -43,7 +43,7 @@ pub(crate) enum Command {
 Examples:
   joulepace plan jobs.csv --budget 17
   joulepace plan jobs.csv --finish-by +2h --schedule plan.csv
-  joulepace plan jobs.csv --cpu table.csv --load 30% --max-latency 50ms
+  joulepace plan jobs.csv --cpu table.csv --load 30% --max-latency 50ms --report plan.html
   joulepace plan requests.jsonl --work 'input + 10*output' --budget 2.5Wh --minimize max-latency")]
     Plan(PlanArgs),
     /// Show the whole trade between energy and time
@@ -112,6 +112,16 @@ pub(crate) struct PlanArgs {
     /// Write a row for each stretch of one speed, idling included; - is standard output
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub(crate) speeds: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) report: ReportArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct ReportArgs {
+    /// Write a page with charts, as one file that works offline; - is standard output
+    #[arg(id = "report", long = "report", value_name = "FILE.html")]
+    pub(crate) path: Option<PathBuf>,
 }
 
 /// The forms of an answer that is a table.
@@ -139,6 +149,8 @@ pub(crate) struct CurveArgs {
     pub(crate) budgets: Vec<f64>,
     #[command(flatten)]
     pub(crate) form: TableFormArgs,
+    #[command(flatten)]
+    pub(crate) report: ReportArgs,
 }
 
 #[derive(Args)]
@@ -166,6 +178,8 @@ pub(crate) struct CompareArgs {
     pub(crate) tolerance: ToleranceArgs,
     #[command(flatten)]
     pub(crate) form: TableFormArgs,
+    #[command(flatten)]
+    pub(crate) report: ReportArgs,
 }
 
 #[derive(Args)]

@@ -3,22 +3,25 @@
 mod inputs;
 mod outputs;
 
+use std::io::Write;
+
 use clap::CommandFactory;
 use joulepace_io::output::{write_schedule, write_speeds};
 
 use crate::answer::{CheckAnswer, CompareAnswer, CpuAnswer, CurveAnswer, PlanAnswer};
 use crate::args::{CheckArgs, Command, CommandLine, CompareArgs, CpuArgs, CurveArgs, PlanArgs};
 use crate::failure::{Failure, REFUTED};
+use crate::report;
 use crate::terminal::{self, Progress};
 use outputs::Outputs;
 
-/// Returns the exit code.
-pub(crate) fn run(command: Command) -> Result<u8, Failure> {
+/// Returns the exit code. `typed` is the command line, for reports.
+pub(crate) fn run(command: Command, typed: &str) -> Result<u8, Failure> {
     match command {
-        Command::Plan(args) => plan(&args)?,
-        Command::Curve(args) => curve(&args)?,
+        Command::Plan(args) => plan(&args, typed)?,
+        Command::Curve(args) => curve(&args, typed)?,
         Command::Check(args) => return check(&args),
-        Command::Compare(args) => compare(&args)?,
+        Command::Compare(args) => compare(&args, typed)?,
         Command::Cpu(args) => cpu(&args)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -29,8 +32,9 @@ pub(crate) fn run(command: Command) -> Result<u8, Failure> {
     Ok(0)
 }
 
-fn plan(args: &PlanArgs) -> Result<(), Failure> {
-    let wanted = [args.schedule.as_deref(), args.speeds.as_deref()];
+fn plan(args: &PlanArgs, typed: &str) -> Result<(), Failure> {
+    let page = args.report.path.as_deref();
+    let wanted = [args.schedule.as_deref(), args.speeds.as_deref(), page];
     let mut outputs = Outputs::open(&inputs::paths(&args.study, None)?, &wanted, args.json)?;
     let study = inputs::study(&args.study, args.schedule.is_some())?;
     let plan = joulepace::plan(&study.jobs, &study.processor, &study.goal)
@@ -51,21 +55,24 @@ fn plan(args: &PlanArgs) -> Result<(), Failure> {
         write_speeds(file, plan.speeds(), &study.processor, &study.clock, |_, now| advance(&progress, now))
     })?;
     let answer = PlanAnswer { study: &study, plan: &plan };
+    outputs.write(page, |file| file.write_all(report::plan(&answer, typed).as_bytes()))?;
     outputs.finish(&if args.json { answer.json() } else { answer.summary() })
 }
 
-fn curve(args: &CurveArgs) -> Result<(), Failure> {
+fn curve(args: &CurveArgs, typed: &str) -> Result<(), Failure> {
     let for_programs = args.form.json || args.form.csv;
-    let outputs = Outputs::open(&inputs::paths(&args.study, None)?, &[], for_programs)?;
+    let page = args.report.path.as_deref();
+    let mut outputs = Outputs::open(&inputs::paths(&args.study, None)?, &[page], for_programs)?;
     let study = inputs::study(&args.study, false)?;
     let in_study = |error| Failure::in_study(error, &study);
     let curve = joulepace::curve(&study.jobs, &study.processor, &study.goal).map_err(in_study)?;
-    let points = match (args.budgets.is_empty(), for_programs) {
+    let points = match (args.budgets.is_empty(), for_programs || page.is_some()) {
         (false, _) => args.budgets.iter().map(|&joules| curve.at_budget(joules)).collect(),
         (true, true) => curve.points(args.points.unwrap_or(CurveAnswer::POINTS)),
         (true, false) => curve.points(args.points.unwrap_or(CurveAnswer::POINTS_FOR_PEOPLE)),
     };
     let answer = CurveAnswer::new(&study, &curve, points.map_err(in_study)?);
+    outputs.write(page, |file| file.write_all(report::curve(&answer, typed).as_bytes()))?;
     outputs.finish(&match (args.form.json, args.form.csv) {
         (true, _) => answer.json(),
         (_, true) => answer.csv(),
@@ -88,9 +95,11 @@ fn check(args: &CheckArgs) -> Result<u8, Failure> {
     }
 }
 
-fn compare(args: &CompareArgs) -> Result<(), Failure> {
+fn compare(args: &CompareArgs, typed: &str) -> Result<(), Failure> {
     let for_programs = args.form.json || args.form.csv;
-    let outputs = Outputs::open(&inputs::paths(&args.study, args.against.as_deref())?, &[], for_programs)?;
+    let page = args.report.path.as_deref();
+    let mut outputs =
+        Outputs::open(&inputs::paths(&args.study, args.against.as_deref())?, &[page], for_programs)?;
     let study = inputs::study(&args.study, args.against.is_some())?;
     let in_study = |error| Failure::in_study(error, &study);
     let own = args
@@ -104,6 +113,7 @@ fn compare(args: &CompareArgs) -> Result<(), Failure> {
         .transpose()
         .map_err(in_study)?;
     let answer = CompareAnswer { study: &study, comparison: &comparison, against: against.as_ref() };
+    outputs.write(page, |file| file.write_all(report::compare(&answer, typed).as_bytes()))?;
     if args.form.csv {
         terminal::notes(
             &answer

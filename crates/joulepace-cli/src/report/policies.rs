@@ -1,0 +1,82 @@
+//! The policies side by side, as a chart and a table.
+
+use joulepace::Comparison;
+use serde_json::{Value, json};
+
+use super::Chart;
+use super::axis::Axis;
+use crate::answer::{CompareAnswer, PolicyRow};
+use crate::show::{self, counted};
+use crate::study::Study;
+
+/// Up to this many jobs, comparing adds no time that a user would notice.
+const MOST_JOBS_UNASKED: usize = 50_000;
+
+/// A comparison for the page of a plan. Where cores are to be chosen, it would repeat the search,
+/// and might end with another plan than the page shows.
+pub(super) fn if_cheap(study: &Study) -> Option<Comparison<'static>> {
+    let Study { jobs, processor, goal, .. } = study;
+    let is_cheap = jobs.len() <= MOST_JOBS_UNASKED && (processor.cores() == 1 || jobs.cores().is_some());
+    let comparison = is_cheap.then(|| joulepace::compare(jobs, processor, goal).ok()).flatten();
+    comparison.filter(|comparison| comparison.outcomes().len() > 1)
+}
+
+pub(super) struct Policies {
+    pub(super) rows: Vec<[String; 7]>,
+    pub(super) left_out: Vec<(&'static str, String)>,
+}
+
+impl Policies {
+    pub(super) const HEADINGS: [&str; 7] =
+        ["policy", "energy", "makespan", "max latency", "mean latency", "missed", "switches"];
+
+    pub(super) fn new(answer: &CompareAnswer<'_>) -> Self {
+        let cells = |(name, row): (String, PolicyRow)| {
+            let [makespan, max, mean] = [row.makespan, row.max_latency, row.mean_latency].map(show::duration);
+            [
+                name,
+                show::energy(row.energy),
+                makespan,
+                max,
+                mean,
+                show::count(row.missed),
+                show::count(row.switches),
+            ]
+        };
+        Self { rows: named_rows(answer).map(cells).collect(), left_out: answer.left_out().collect() }
+    }
+}
+
+fn named_rows(answer: &CompareAnswer<'_>) -> impl Iterator<Item = (String, PolicyRow)> {
+    let policies = answer.comparison.outcomes().len();
+    let name = move |index, row: &PolicyRow| if index < policies { row.name } else { "your schedule" };
+    answer.rows().into_iter().enumerate().map(move |(index, row)| (name(index, &row).to_owned(), row))
+}
+
+pub(super) fn chart(answer: &CompareAnswer<'_>) -> Chart {
+    let rows: Vec<_> = named_rows(answer).collect();
+    let most = rows.iter().map(|(_, row)| row.energy).fold(0.0, f64::max);
+    let bar = |(index, (name, row)): (usize, &(String, PolicyRow))| {
+        let fault = match (row.violations, row.missed) {
+            (0, 0) => None,
+            (0, missed) => Some(format!("{} missed", show::count(missed))),
+            (violations, _) => Some(counted(violations, "violation")),
+        };
+        let energy = show::energy(row.energy);
+        json!({
+            "label": name,
+            "value": row.energy,
+            "text": fault.as_ref().map_or_else(|| energy.clone(), |fault| format!("{energy}, {fault}")),
+            "tone": if fault.is_some() { "faulty" } else if index == 0 { "main" } else { "muted" },
+            "about": row.speed.map(|speed| format!("at speed {}", answer.study.speed(speed))).into_iter()
+                .chain([energy, format!("max latency {}", show::duration(row.max_latency))]).collect::<Value>(),
+        })
+    };
+    Chart {
+        id: "policies",
+        drawing: "bars",
+        title: "Policies side by side",
+        caption: answer.conclusion(),
+        data: json!({ "axis": Axis::energy(most), "bars": rows.iter().enumerate().map(bar).collect::<Value>() }),
+    }
+}

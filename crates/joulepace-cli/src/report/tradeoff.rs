@@ -1,0 +1,204 @@
+//! Energy against time: the curve itself, or the part of it around one plan.
+
+use joulepace::{CurvePoint, Error, Goal, Jobs, Objective, Plan};
+use serde_json::{Value, json};
+
+use super::Chart;
+use super::axis::Axis;
+use super::thin::sampled;
+use crate::answer::{CurveAnswer, PlanAnswer, objective_words};
+use crate::show;
+use crate::study::Study;
+
+const MOST_POINTS_DRAWN: usize = 2000;
+/// More marks than this hide the line.
+const MOST_BREAKPOINTS_MARKED: usize = 60;
+/// A point that is a solve takes a pass over the jobs. All points together get this many jobs.
+const JOBS_TO_SOLVE: usize = 6_000_000;
+/// A limit is varied by this factor each way.
+const REACH: f64 = 4.0;
+/// The curve ends at this multiple of the plan's energy; a steeper wall would flatten the rest.
+const MOST_ENERGY: f64 = 3.0;
+
+pub(super) fn of_curve(answer: &CurveAnswer<'_>) -> Chart {
+    let mut points = answer.points.clone();
+    points.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+    let range =
+        points.first().zip(points.last()).map_or(0.0..=0.0, |(first, last)| first.energy..=last.energy);
+    let breakpoints: Vec<CurvePoint> =
+        answer.breakpoints.iter().filter(|point| range.contains(&point.energy)).copied().collect();
+    let pairs = |points| sampled(points, MOST_POINTS_DRAWN).map(pair).collect::<Vec<_>>();
+    let bound = |point: &CurvePoint| [point.lower_bound.unwrap_or(point.time), point.energy];
+    let mut data = drawn([pairs(&points), pairs(&breakpoints)].concat(), |largest| {
+        Axis::duration(&objective_words(answer.objective), largest)
+    });
+    data["points"] = json!((points.len() <= MOST_BREAKPOINTS_MARKED).then(|| pairs(&points)));
+    data["breakpoints"] = json!((breakpoints.len() <= MOST_BREAKPOINTS_MARKED).then(|| pairs(&breakpoints)));
+    let caption = if answer.is_optimal() {
+        "Each point is an optimal plan: none is both faster and cheaper."
+    } else {
+        data["bound"] = sampled(&points, MOST_POINTS_DRAWN).map(|point| json!(bound(point))).collect();
+        "Each point is the best plan found. No plan lies to the left of the lower bound."
+    };
+    chart(caption.to_owned(), data)
+}
+
+/// The ends of a curve.
+pub(super) fn figures(answer: &CurveAnswer<'_>) -> Vec<(&'static str, String)> {
+    let by_energy = |a: &&CurvePoint, b: &&CurvePoint| a.energy.total_cmp(&b.energy);
+    let shown =
+        |point: &CurvePoint| format!("{}, {}", show::energy(point.energy), show::duration(point.time));
+    let figures = [
+        ("cheapest point", answer.points.iter().min_by(by_energy).map(shown)),
+        ("fastest point", answer.points.iter().max_by(by_energy).map(shown)),
+        ("breakpoints", (!answer.breakpoints.is_empty()).then(|| show::count(answer.breakpoints.len()))),
+        (
+            "order",
+            (answer.objective == Objective::MeanLatency).then(|| "jobs run in release order".to_owned()),
+        ),
+    ];
+    figures.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
+}
+
+pub(super) fn of_plan(&PlanAnswer { study, plan }: &PlanAnswer<'_>) -> Chart {
+    let has_free_cores = study.processor.cores() > 1 && study.jobs.cores().is_none();
+    let jobs = if has_free_cores { on_its_cores(plan) } else { Ok(study.jobs.clone()) };
+    let count = (JOBS_TO_SOLVE / study.jobs.len()).clamp(6, 60);
+    let around = jobs.and_then(|jobs| match plan.objective() {
+        Some(objective) => over_budgets(study, plan, &jobs, objective, count),
+        None => Ok(over_limits(study, plan, &jobs, count)),
+    });
+    match around {
+        Ok((caption, data)) if has_free_cores => {
+            chart(format!("{caption} Each job stays on the core that this plan gives it."), data)
+        }
+        Ok((caption, data)) => chart(caption, data),
+        Err(error) => {
+            chart(format!("No curve could be drawn: {}.", crate::failure::Failure::from(error)), Value::Null)
+        }
+    }
+}
+
+fn chart(caption: String, data: Value) -> Chart {
+    Chart { id: "tradeoff", drawing: "tradeoff", title: "Energy against time", caption, data }
+}
+
+fn pair(point: &CurvePoint) -> [f64; 2] {
+    [point.time, point.energy]
+}
+
+/// A line through points of time and energy, with axes that fit it.
+fn drawn(mut line: Vec<[f64; 2]>, time_axis: impl FnOnce(f64) -> Axis) -> Value {
+    line.sort_by(|a, b| a[0].total_cmp(&b[0]).then(b[1].total_cmp(&a[1])));
+    line.dedup();
+    let [time, energy] = [0, 1].map(|axis| line.iter().map(|point| point[axis]).fold(0.0, f64::max));
+    json!({ "time": time_axis(time), "energy": Axis::energy(energy), "line": line })
+}
+
+/// With the cores settled, a point is one solve instead of a search, and the plan is on the curve.
+fn on_its_cores(plan: &Plan<'static>) -> Result<Jobs<'static>, Error> {
+    let jobs = plan.jobs();
+    let mut cores = vec![0; jobs.len() + jobs.skipped()];
+    plan.schedule().for_each(|piece| cores[piece.job] = piece.core as u32);
+    jobs.clone().with_cores(cores)
+}
+
+fn over_budgets(
+    study: &Study,
+    plan: &Plan<'static>,
+    jobs: &Jobs<'_>,
+    objective: Objective,
+    count: usize,
+) -> Result<(String, Value), Error> {
+    let curve =
+        joulepace::curve(jobs, &study.processor, &study.goal.clone().budget(MOST_ENERGY * plan.energy()))?;
+    let count = if objective == Objective::Makespan { 200 } else { count };
+    let marked = [PlanAnswer { study, plan }.minimized(), plan.energy()];
+    let line = curve.points(count)?.iter().map(pair).chain([marked]).collect();
+    let name = objective_words(objective);
+    let mut data = drawn(line, |largest| Axis::duration(&name, largest));
+    data["plan"] = json!(marked);
+    Ok((format!("The {name} that other budgets would buy."), data))
+}
+
+/// The time limit that shapes a plan of least energy.
+#[derive(Clone, Copy)]
+enum Limit {
+    Latency,
+    Makespan,
+    /// The jobs' own deadlines; its value is a factor on the length of each window.
+    Windows,
+}
+
+impl Limit {
+    /// The limit and its value, told from what makes jobs due before their own deadlines.
+    fn of(plan: &Plan<'_>) -> (Self, f64) {
+        let (jobs, last) = (plan.jobs(), plan.due().fold(f64::NEG_INFINITY, f64::max));
+        let own = |job: usize| jobs.deadlines().map_or(f64::INFINITY, |deadlines| deadlines[job]);
+        match plan.due().enumerate().find(|&(job, due)| due < own(job)) {
+            Some((job, due)) if due < last => (Self::Latency, due - jobs.release()[job]),
+            Some(_) => (Self::Makespan, last - plan.start()),
+            None => (Self::Windows, 1.0),
+        }
+    }
+
+    /// The least energy with this limit at `value`.
+    fn energy(self, value: f64, study: &Study, jobs: &Jobs<'_>) -> Result<f64, Error> {
+        let plan = |jobs, goal: Goal| Ok(joulepace::plan(jobs, &study.processor, &goal)?.energy());
+        let goal = study.goal.clone();
+        match self {
+            Self::Latency => plan(jobs, goal.max_latency(value)),
+            Self::Makespan => {
+                // A goal's limits cannot be taken back, so the others that end a plan are moved away.
+                let goal = if study.processor.top_speed().is_some() { goal.slowdown(1e30) } else { goal };
+                plan(jobs, goal.finish_by(study.start() + value))
+            }
+            Self::Windows => {
+                let mut stretched = vec![f64::INFINITY; jobs.len() + jobs.skipped()];
+                for (job, (release, due)) in
+                    jobs.release().iter().zip(jobs.deadlines().unwrap_or_default()).enumerate()
+                {
+                    stretched[jobs.input_index(job)] = release + value * (due - release);
+                }
+                plan(&jobs.clone().with_deadlines(stretched)?, goal)
+            }
+        }
+    }
+}
+
+fn over_limits(study: &Study, plan: &Plan<'_>, jobs: &Jobs<'_>, count: usize) -> (String, Value) {
+    let (limit, given) = Limit::of(plan);
+    // No makespan is shorter than the releases take, so only the time after them is varied.
+    let floor =
+        if matches!(limit, Limit::Makespan) { jobs.release()[jobs.len() - 1] - study.start() } else { 0.0 };
+    let point = |reach: f64| {
+        let value = floor + (given - floor) * REACH.powf(reach);
+        let energy = limit.energy(value, study, jobs).ok()?;
+        (energy <= MOST_ENERGY * plan.energy()).then_some([value, energy])
+    };
+    let (marked, each_side) = ([given, plan.energy()], count / 2);
+    let step = 1.0 / each_side as f64;
+    let mut line = vec![marked];
+    line.extend((1..=each_side).filter_map(|index| point(index as f64 * step)));
+    // Towards tighter limits the step halves wherever it goes too far, which closes in on the end.
+    let (mut reach, mut step) = (0.0, step);
+    for _ in 0..each_side {
+        match point(reach - step) {
+            Some(point) => {
+                line.push(point);
+                reach -= step;
+            }
+            None => step /= 2.0,
+        }
+    }
+    let (what, mut data) = match limit {
+        Limit::Latency => ("other latency limits", drawn(line, |most| Axis::duration("latency limit", most))),
+        Limit::Makespan => ("other finish times", drawn(line, |most| Axis::duration("makespan limit", most))),
+        Limit::Windows => (
+            "earlier and later deadlines",
+            drawn(line, |_| Axis::new("time from release to deadline", "% of that given", 0.01)),
+        ),
+    };
+    data["plan"] = json!(marked);
+    (format!("The least energy for {what}."), data)
+}
