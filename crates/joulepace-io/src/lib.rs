@@ -19,6 +19,8 @@ pub use cpu::{CpuFormat, CpuOptions, CpuTable, PowerUnit, read_cpu, read_cpu_tab
 pub use dialect::{DateOrder, DecimalMark, Dialect, Format};
 pub use error::Error;
 pub use ids::Ids;
+#[cfg(any(test, fuzzing))]
+pub use jobs::comparison::read_both_ways;
 pub use jobs::{JobOptions, Trace, read_jobs};
 pub use schedule::{Schedule, read_schedule};
 pub use value::TimeUnit;

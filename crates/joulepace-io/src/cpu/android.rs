@@ -33,7 +33,7 @@ pub(super) fn read(device: &Element, voltage: Option<f64>) -> Result<Vec<Candida
         ));
     }
     let candidate =
-        |(cluster, scheme)| Candidate::new(format!("cluster{cluster}"), profile.table(cluster, scheme));
+        |(cluster, scheme)| Candidate::new(&format!("cluster{cluster}"), profile.table(cluster, scheme));
     Ok(clusters.into_iter().map(candidate).collect())
 }
 

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use joulepace::OperatingPoint;
+use unicode_normalization::UnicodeNormalization;
 
 use super::CpuTable;
 use crate::Error;
@@ -22,12 +23,12 @@ pub(super) struct Candidate {
 }
 
 impl Candidate {
-    pub(super) fn new(name: impl Into<String>, outcome: Outcome) -> Self {
-        Self { name: name.into(), outcome: outcome.and_then(CpuTable::checked).map_err(Error::new) }
+    pub(super) fn new(name: &str, outcome: Outcome) -> Self {
+        Self { name: printable(name), outcome: outcome.and_then(CpuTable::checked).map_err(Error::new) }
     }
 
-    pub(super) fn spoiled(name: String, error: Error) -> Self {
-        Self { name, outcome: Err(error) }
+    pub(super) fn spoiled(name: &str, error: Error) -> Self {
+        Self { name: printable(name), outcome: Err(error) }
     }
 
     /// Fails if a bad row, which its user can correct, is what makes the table unusable.
@@ -50,6 +51,16 @@ impl Candidate {
             }
         }
     }
+}
+
+/// A name is shown on terminals and typed after `--select`.
+fn printable(name: &str) -> String {
+    name.replace(char::is_control, " ")
+}
+
+/// A name without what varies as people type it: letter case, width, and how accents are stored.
+pub(super) fn loosely(name: &str) -> String {
+    name.trim().nfkc().flat_map(char::to_lowercase).collect()
 }
 
 impl CpuTable {
@@ -108,8 +119,7 @@ pub(super) fn choose(mut candidates: Vec<Candidate>, select: Option<&str>) -> Re
     let Some(select) = select else { return all_usable(candidates) };
     let names = || candidates.iter().map(|candidate| candidate.name.as_str());
     let exact = names().position(|name| name == select);
-    let Some(index) = exact.or_else(|| names().position(|name| name.eq_ignore_ascii_case(select.trim())))
-    else {
+    let Some(index) = exact.or_else(|| names().position(|name| loosely(name) == loosely(select))) else {
         return Err(unknown_name(select, &all_usable(candidates)?));
     };
     candidates.swap_remove(index).into_table().map(|table| vec![table]).map_err(Error::new)
@@ -157,9 +167,9 @@ fn all_usable(mut candidates: Vec<Candidate>) -> Result<Vec<CpuTable>, Error> {
 
 /// Lists the names that contain `select`, if there are any, so that a long list can be narrowed.
 fn unknown_name(select: &str, tables: &[CpuTable]) -> Error {
-    let wanted = select.trim().to_lowercase();
+    let wanted = loosely(select);
     let alike: Vec<_> =
-        tables.iter().filter(|table| table.name.to_lowercase().contains(&wanted)).cloned().collect();
+        tables.iter().filter(|table| loosely(&table.name).contains(&wanted)).cloned().collect();
     let names = list(if alike.is_empty() || tables.len() <= NAMES_LISTED { tables } else { &alike });
     Error::new(format!("no table is named {}; give --select one of {names}", quoted(select)))
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::CpuTable;
-use super::candidate::{Candidate, Outcome};
+use super::candidate::{Candidate, Outcome, loosely};
 use crate::Error;
 use crate::table::{Row, Table};
 
@@ -29,8 +29,9 @@ pub(super) fn gather(
         }
         // People name a table on its first row only, and merged cells are saved that way.
         if tables.is_empty() || naming.iter().any(|&column| !row.is_blank(column)) {
-            place = *places.entry(name(&row, naming)).or_insert_with_key(|name| {
-                tables.push((name.clone(), Ok(CpuTable::new(Vec::new(), None))));
+            let name = name(file, &row, naming);
+            place = *places.entry(loosely(&name)).or_insert_with(|| {
+                tables.push((name, Ok(CpuTable::new(Vec::new(), None))));
                 tables.len() - 1
             });
         }
@@ -42,13 +43,23 @@ pub(super) fn gather(
         }
     }
     let finished = |(name, table): (String, Result<CpuTable, Error>)| match table {
-        Ok(table) => Candidate::new(name, finish(table)),
-        Err(error) => Candidate::spoiled(name, error),
+        Ok(table) => Candidate::new(&name, finish(table)),
+        Err(error) => Candidate::spoiled(&name, error),
     };
     Ok(tables.into_iter().map(finished).collect())
 }
 
-fn name(row: &Row, naming: &[usize]) -> String {
-    let name = naming.iter().map(|&column| row.text(column)).collect::<Vec<_>>().join("/");
+fn name(file: &Table, row: &Row, naming: &[usize]) -> String {
+    let part = |&column: &usize| {
+        let text = row.text(column);
+        match file.quantity(row, column) {
+            // Data frames and spreadsheets save 1024 as `1024.0` or `1,024`.
+            Ok((number, "")) if number.fract() == 0.0 && text.contains(['.', ',', ' ', '\u{a0}']) => {
+                number.to_string()
+            }
+            _ => text.into_owned(),
+        }
+    };
+    let name = naming.iter().map(part).collect::<Vec<_>>().join("/");
     if name.is_empty() { "cpu".into() } else { name }
 }

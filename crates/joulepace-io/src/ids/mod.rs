@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 
 pub(crate) use builder::{IdsBuilder, Names};
 use hashbrown::{DefaultHashBuilder, HashTable};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::table::{is_total_label, trim};
 
@@ -106,6 +107,9 @@ impl Ids {
             // A data frame turns whole numbers into floats, and back.
             .or_else(|| self.index_of(cell.strip_suffix(".0")?))
             .or_else(|| self.index_of(&format!("{cell}.0")))
+            // Some programs save an accent as part of its letter, and some apart from it.
+            .or_else(|| self.index_of(&cell.nfc().collect::<String>()))
+            .or_else(|| self.index_of(&cell.nfd().collect::<String>()))
     }
 }
 

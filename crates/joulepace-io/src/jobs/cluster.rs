@@ -30,7 +30,7 @@ const FREE_TEXT: [&str; 12] = [
 
 /// The first of the columns with these keys that the table has.
 fn column(table: &Table, keys: &[&str]) -> Option<usize> {
-    keys.iter().find_map(|key| table.columns.iter().position(|column| column.name.eq_ignore_ascii_case(key)))
+    keys.iter().find_map(|key| table.columns.iter().position(|column| column.key() == *key))
 }
 
 pub(super) fn sacct_id(table: &Table) -> Option<usize> {

@@ -6,6 +6,8 @@
 mod blocks;
 mod cluster;
 mod collect;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod comparison;
 mod expression;
 mod fast;
 mod layout;

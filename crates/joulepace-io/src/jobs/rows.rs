@@ -31,7 +31,8 @@ pub(super) fn choose_clock(table: &Table, layout: &mut Layout) -> Clock {
         Some((nanos, _)) => {
             let seconds = Exact::new(nanos, -9).to_f64();
             if assumed {
-                layout.notes.extend(doubt_about_seconds(seconds, &table.columns[index].key()));
+                let may_be_days = may_be_serial_dates(&table.columns[index].key(), &values);
+                layout.notes.extend(doubt_about_seconds(seconds, may_be_days));
             }
             Clock::numbers(if seconds.abs() < UNSHIFTED_SECONDS { 0 } else { nanos }).with_unit(unit)
         }
@@ -39,19 +40,22 @@ pub(super) fn choose_clock(table: &Table, layout: &mut Layout) -> Clock {
     }
 }
 
+/// Whether these could be days since 1900, which is what a spreadsheet's dates are without their format.
+fn may_be_serial_dates(name: &str, values: &[Value]) -> bool {
+    let numbers = || values.iter().filter_map(Value::to_f64);
+    let is_named_so = name.contains("date") || name.contains("stamp");
+    numbers().all(|days| (36_000.0..55_000.0).contains(&days))
+        && (is_named_so || numbers().any(|days| days.fract() != 0.0))
+}
+
 /// A note for a first release that looks like a recent date in another unit.
-fn doubt_about_seconds(first: f64, name: &str) -> Option<String> {
+fn doubt_about_seconds(first: f64, may_be_days: bool) -> Option<String> {
     let is_recent = |seconds: f64| (9e8..4.2e9).contains(&seconds);
     let (what, unit) =
         match [(1e3, "ms"), (1e6, "us"), (1e9, "ns")].into_iter().find(|(scale, _)| is_recent(first / scale))
         {
             Some((_, unit)) => (format!("Unix time in {unit}"), unit),
-            // Spreadsheets count days from 1900.
-            None if (name.contains("date") || name.contains("stamp"))
-                && (36_000.0..55_000.0).contains(&first) =>
-            {
-                ("a spreadsheet's dates".into(), "d")
-            }
+            None if may_be_days => ("a spreadsheet's dates".into(), "d"),
             None => return None,
         };
     Some(format!("the releases were read as seconds but look like {what}; if so, pass --time-unit {unit}"))

@@ -1,27 +1,10 @@
 //! The fast reader against the tolerant one.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use fastrand::Rng;
 
-use super::*;
+use crate::{JobOptions, read_both_ways};
 
 const ROWS: usize = 800;
-const NEVER_FAST: Pace = Pace { block_bytes: 0, single_rows: u64::MAX };
-
-/// All that a reading gives, and how often it reported progress.
-fn outcome(text: &str, options: &JobOptions, pace: Pace) -> (Result<String, String>, u64) {
-    let reports = AtomicU64::new(0);
-    let read = || {
-        let mut table = open(Input::from_bytes("test", text.into())?, options)?;
-        read_table(&mut table, options, pace, &|_, _| _ = reports.fetch_add(1, Ordering::Relaxed))
-    };
-    let describe = |Trace { jobs, ids, clock, notes, .. }| {
-        let names: Vec<_> = (0..jobs.len()).map(|position| ids.get(jobs.input_index(position))).collect();
-        format!("{:?}", (jobs.release(), jobs.work(), jobs.deadlines(), jobs.cores(), names, clock, notes))
-    };
-    (read().map(describe).map_err(|error| error.to_string()), reports.into_inner())
-}
 
 fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
     choices[rng.usize(..choices.len())]
@@ -104,9 +87,7 @@ fn the_fast_reader_gives_the_jobs_and_errors_of_the_tolerant_one() {
     for seed in 0..100 {
         let rng = &mut Rng::with_seed(seed);
         let (text, options) = table(rng);
-        let pace = Pace { block_bytes: rng.usize(100..3000), single_rows: 1 };
-        let ((tolerant, _), (fast, reports)) =
-            (outcome(&text, &options, NEVER_FAST), outcome(&text, &options, pace));
+        let [(tolerant, _), (fast, reports)] = read_both_ways(&text, &options, rng.usize(100..3000));
         assert_eq!(tolerant.as_ref().err(), fast.as_ref().err(), "seed {seed}");
         assert!(tolerant == fast, "seed {seed}");
         if fast.is_ok() {

@@ -13,7 +13,13 @@ use crate::input::Input;
 use crate::{Dialect, Error, Format};
 
 /// The fast reader starts after the sample, so its tests use a short one.
-const SAMPLE_ROWS: usize = if cfg!(test) { 100 } else { 4096 };
+const SAMPLE_ROWS: usize = if cfg!(fuzzing) {
+    8
+} else if cfg!(test) {
+    100
+} else {
+    4096
+};
 const SAMPLE_BYTES: usize = 4 << 20;
 
 impl Table {

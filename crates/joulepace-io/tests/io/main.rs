@@ -2,4 +2,5 @@
 
 mod cpu;
 mod output;
+mod traces;
 mod units;

@@ -42,6 +42,13 @@ fn names_match_guarded_or_not_and_strangers_come_last() {
 }
 
 #[test]
+fn accents_match_however_they_are_stored() {
+    let content = "job,start,end,speed\ne\u{301},0,1,1\nü,1,2,1\n";
+    let read = schedule(content, &["u\u{308}", "é"], &Clock::default()).unwrap();
+    assert_eq!(read.pieces.iter().map(|piece| piece.job).collect::<Vec<_>>(), [1, 0]);
+}
+
+#[test]
 fn bad_schedules_name_the_place() {
     for (content, part) in [
         ("job,start,end\na,0,1\n", "no column of speeds"),

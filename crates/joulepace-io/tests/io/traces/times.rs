@@ -160,3 +160,12 @@ fn a_clock_parses_what_users_type() {
         assert!(Clock::default().parse(text).is_err(), "{text}");
     }
 }
+
+#[test]
+fn dates_that_lost_their_format_are_pointed_out() {
+    let is_doubted = |content| has_note(&read(content, &[]), "--time-unit d");
+    assert!(is_doubted("release,work\n45355.33,1\n45365.5,1\n"));
+    assert!(is_doubted("timestamp,work\n45355,1\n45365,1\n"));
+    assert!(!is_doubted("release,work\n45355,1\n45365,1\n"));
+    assert!(!is_doubted("release,work\n45355.33,1\n90000,1\n"));
+}

@@ -52,7 +52,7 @@ JobID|JobName|Submit|Elapsed|NCPUS|Timelimit|End|SubmitLine
 
 #[test]
 fn sacct_drops_steps_and_survives_text_fields() {
-    for content in [SACCT.into(), SACCT.replace('\n', "|\n")] {
+    for content in [SACCT.into(), SACCT.replace('\n', "|\n"), SACCT.replace("JobID", "Job Id")] {
         let trace = read(content, &[]);
         assert_eq!((trace.jobs.release(), trace.jobs.work()), (&[0.0, 5.0][..], &[172_802.0, 360.0][..]));
         assert_eq!(names(&trace), ["7", "8_4", "9+0", "10"]);
