@@ -1,0 +1,58 @@
+//! The optimum beside other policies, and perhaps the user's own schedule.
+
+use joulepace::Verdict;
+use joulepace_cli::answer::CompareAnswer;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::rows::Columns;
+use crate::schedule::Schedule;
+use crate::study::Study;
+use crate::words::with_keywords;
+
+#[pyclass(frozen, module = "joulepace._native")]
+pub(crate) struct Comparison {
+    study: Study,
+    comparison: joulepace::Comparison<'static>,
+    against: Option<Verdict>,
+}
+
+#[pymethods]
+impl Comparison {
+    #[new]
+    fn new(py: Python<'_>, study: &Study, against: Option<&Schedule>) -> PyResult<Self> {
+        let (comparison, against) = study.solve(py, |study| {
+            let comparison = joulepace::compare(&study.jobs, &study.processor, &study.goal)?;
+            let against = against.map(|own| comparison.judge(&own.rows.pieces, own.tolerance)).transpose()?;
+            Ok((comparison, against))
+        })?;
+        Ok(Self { study: study.clone(), comparison, against })
+    }
+
+    /// The JSON and the summary of `joulepace compare`.
+    fn describe(&self, py: Python<'_>) -> PyResult<(String, String)> {
+        self.study.revisit(py, |_| (self.answer().json(), with_keywords(&self.answer().summary())))
+    }
+
+    fn schedule(&self, py: Python<'_>, name: &str) -> PyResult<Columns> {
+        let policies = self.comparison.outcomes().iter().map(|outcome| outcome.policy);
+        let policy = policies.clone().find(|policy| policy.name() == name);
+        let columns = self.study.revisit(py, |study| {
+            Some(Columns::of_pieces(self.comparison.schedule(policy?)?, &study.processor))
+        })?;
+        columns.ok_or_else(|| {
+            let names: Vec<_> = policies.map(|policy| policy.name()).collect();
+            PyValueError::new_err(format!("{name:?} has no schedule here; give one of {}", names.join(", ")))
+        })
+    }
+}
+
+impl Comparison {
+    fn answer(&self) -> CompareAnswer<'_> {
+        CompareAnswer {
+            study: &self.study.inner,
+            comparison: &self.comparison,
+            against: self.against.as_ref(),
+        }
+    }
+}

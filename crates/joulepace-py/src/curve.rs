@@ -1,0 +1,142 @@
+//! A curve, and its answers to many budgets or times at once.
+
+use std::time::{Duration, Instant};
+
+use joulepace::{CurvePoint, Objective};
+use joulepace_cli::answer::{CurveAnswer, objective_key};
+use joulepace_io::units;
+use numpy::{PyArray1, PyArrayMethods};
+use pyo3::prelude::*;
+
+use crate::errors::bad_input;
+use crate::rows::Columns;
+use crate::study::Study;
+use crate::words::with_keywords;
+
+/// How long queries run before Python is asked whether Ctrl-C was pressed.
+const PATIENCE: Duration = Duration::from_millis(100);
+
+#[pyclass(frozen, module = "joulepace._native")]
+pub(crate) struct Curve {
+    study: Study,
+    curve: joulepace::Curve<'static>,
+    /// The points that the keywords `points` or `budgets` ask for.
+    chosen: Option<Vec<CurvePoint>>,
+}
+
+/// Bare numbers, or texts with units.
+#[derive(FromPyObject)]
+enum Amounts<'py> {
+    Numbers(Bound<'py, PyArray1<f64>>),
+    Texts(Vec<String>),
+}
+
+type Unit = fn(&str) -> Result<f64, joulepace_io::Error>;
+type Query = fn(&joulepace::Curve<'static>, f64) -> joulepace::Result<CurvePoint>;
+
+#[pymethods]
+impl Curve {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        study: &Study,
+        points: Option<usize>,
+        budgets: Option<Amounts<'_>>,
+    ) -> PyResult<Self> {
+        let curve = study.solve(py, |study| joulepace::curve(&study.jobs, &study.processor, &study.goal))?;
+        let this = Self { study: study.clone(), curve, chosen: None };
+        let chosen = match budgets {
+            Some(budgets) => Some(this.query(py, budgets, units::energy, joulepace::Curve::at_budget)?),
+            None => points.map(|count| this.spread(py, count)).transpose()?,
+        };
+        Ok(Self { chosen, ..this })
+    }
+
+    #[getter]
+    fn objective(&self) -> &'static str {
+        objective_key(self.curve.objective())
+    }
+
+    fn at_budget(&self, py: Python<'_>, budgets: Amounts<'_>) -> PyResult<Columns> {
+        Ok(self.columns(&self.query(py, budgets, units::energy, joulepace::Curve::at_budget)?))
+    }
+
+    fn at_time(&self, py: Python<'_>, times: Amounts<'_>) -> PyResult<Columns> {
+        Ok(self.columns(&self.query(py, times, units::duration, joulepace::Curve::at_time)?))
+    }
+
+    fn points(&self, py: Python<'_>, count: Option<usize>) -> PyResult<Columns> {
+        let points = match count {
+            Some(count) => self.spread(py, count),
+            None => self.chosen_or(py, CurveAnswer::POINTS),
+        };
+        Ok(self.columns(&points?))
+    }
+
+    fn breakpoints(&self, py: Python<'_>) -> Columns {
+        py.detach(|| self.columns(&self.curve.breakpoints()))
+    }
+
+    fn summary(&self, py: Python<'_>) -> PyResult<String> {
+        let points = self.chosen_or(py, CurveAnswer::POINTS_FOR_PEOPLE)?;
+        Ok(py.detach(|| with_keywords(&CurveAnswer::new(&self.study.inner, &self.curve, points).summary())))
+    }
+}
+
+impl Curve {
+    /// The curve over makespan on one core is built once, and never looks at the jobs again.
+    fn require_its_jobs(&self, py: Python<'_>) -> PyResult<()> {
+        match (self.curve.objective(), self.study.inner.processor.cores()) {
+            (Objective::Makespan, 1) => Ok(()),
+            _ => self.study.revisit(py, |_| ()),
+        }
+    }
+
+    fn spread(&self, py: Python<'_>, count: usize) -> PyResult<Vec<CurvePoint>> {
+        self.require_its_jobs(py)?;
+        self.study.solve(py, |_| self.curve.points(count))
+    }
+
+    fn chosen_or(&self, py: Python<'_>, count: usize) -> PyResult<Vec<CurvePoint>> {
+        self.chosen.clone().map_or_else(|| self.spread(py, count), Ok)
+    }
+
+    fn query(
+        &self,
+        py: Python<'_>,
+        amounts: Amounts<'_>,
+        unit: Unit,
+        at: Query,
+    ) -> PyResult<Vec<CurvePoint>> {
+        let amounts = match amounts {
+            Amounts::Numbers(array) => array.to_vec()?,
+            Amounts::Texts(texts) => {
+                texts.iter().map(|text| unit(text)).collect::<Result<_, _>>().map_err(bad_input)?
+            }
+        };
+        self.require_its_jobs(py)?;
+        let mut points = Vec::with_capacity(amounts.len());
+        while points.len() < amounts.len() {
+            self.study.solve(py, |_| {
+                let started = Instant::now();
+                for &amount in amounts[points.len()..].iter().take_while(|_| started.elapsed() < PATIENCE) {
+                    points.push(at(&self.curve, amount)?);
+                }
+                Ok(())
+            })?;
+            py.check_signals()?;
+        }
+        Ok(points)
+    }
+
+    fn columns(&self, points: &[CurvePoint]) -> Columns {
+        let mut columns = Columns::default();
+        columns.push("energy", points.iter().map(|point| Some(point.energy)));
+        columns.push(self.objective(), points.iter().map(|point| Some(point.time)));
+        columns.push("seconds_per_joule", points.iter().map(|point| point.seconds_per_joule));
+        if self.study.inner.processor.cores() > 1 {
+            columns.push("lower_bound", points.iter().map(|point| point.lower_bound));
+        }
+        columns
+    }
+}

@@ -1,0 +1,45 @@
+//! `joulepace._native`: the command's own layer of studies and answers, as Python sees it.
+//!
+//! The package in `python/joulepace` turns users' values into words and float64 columns, and wraps
+//! what comes back. Times cross as seconds from a clock's origin. Long work runs without the GIL.
+
+mod comparison;
+mod cpu;
+mod curve;
+mod errors;
+mod held;
+mod plan;
+mod rows;
+mod schedule;
+mod study;
+mod words;
+mod workload;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+/// Runs a command line, and returns its exit code.
+#[pyfunction]
+fn run(py: Python<'_>, words: Vec<OsString>) -> u8 {
+    py.detach(|| joulepace_cli::run(words))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{
+        comparison::Comparison,
+        cpu::{describe_cpu, read_cpu, read_cpus},
+        curve::Curve,
+        errors::NoPlan,
+        plan::Plan,
+        run,
+        schedule::Schedule,
+        study::Study,
+        words::{unit_seconds, with_keywords},
+        workload::Workload,
+    };
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

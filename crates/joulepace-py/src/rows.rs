@@ -1,0 +1,82 @@
+//! Schedules and speed timelines as columns, with the names that their CSV files have.
+
+use joulepace::{OperatingPoint, Piece, Processor, Stretch};
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+type Setting = fn(&OperatingPoint) -> Option<f64>;
+
+const SETTINGS: [(&str, Setting); 2] =
+    [("frequency", |point| point.frequency), ("power_limit", |point| point.power_limit)];
+
+enum Column {
+    Whole(Vec<i64>),
+    Real(Vec<f64>),
+}
+
+/// Named columns, made without the GIL. In Python they are a dictionary of arrays.
+#[derive(Default)]
+pub(crate) struct Columns(Vec<(&'static str, Column)>);
+
+impl Columns {
+    /// `job` holds input indices.
+    pub(crate) fn of_pieces(pieces: impl IntoIterator<Item = Piece>, processor: &Processor) -> Self {
+        let mut jobs = Vec::new();
+        let rows = pieces.into_iter().map(|Piece { job, core, start, end, speed, work, energy, .. }| {
+            jobs.push(job as i64);
+            (core, [start, end, speed, work, energy])
+        });
+        let mut columns = Self::of_rows(["start", "end", "speed", "work", "energy"], rows, processor);
+        columns.0.insert(0, ("job", Column::Whole(jobs)));
+        columns
+    }
+
+    pub(crate) fn of_stretches(stretches: impl Iterator<Item = Stretch>, processor: &Processor) -> Self {
+        let rows = stretches
+            .map(|Stretch { core, start, end, speed, power, .. }| (core, [start, end, speed, power]));
+        Self::of_rows(["start", "end", "speed", "power"], rows, processor)
+    }
+
+    /// A value that is missing becomes NaN, which data frames read as an empty cell.
+    pub(crate) fn push(&mut self, name: &'static str, values: impl Iterator<Item = Option<f64>>) {
+        self.0.push((name, Column::Real(values.map(|value| value.unwrap_or(f64::NAN)).collect())));
+    }
+
+    /// Each row has a core, and values whose third is the speed.
+    fn of_rows<const N: usize>(
+        names: [&'static str; N],
+        rows: impl Iterator<Item = (usize, [f64; N])>,
+        processor: &Processor,
+    ) -> Self {
+        let (mut reals, mut cores) = (names.map(|_| Vec::new()), (processor.cores() > 1).then(Vec::new));
+        for (core, values) in rows {
+            reals.iter_mut().zip(values).for_each(|(column, value)| column.push(value));
+            cores.iter_mut().for_each(|cores| cores.push(core as i64));
+        }
+        let mut optional = Self(cores.map(|cores| ("core", Column::Whole(cores))).into_iter().collect());
+        for (name, setting) in SETTINGS {
+            if processor.points().iter().any(|point| setting(point).is_some()) {
+                optional.push(name, reals[2].iter().map(|&speed| processor.point(speed).and_then(setting)));
+            }
+        }
+        Self(names.into_iter().zip(reals.map(Column::Real)).chain(optional.0).collect())
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Columns {
+    type Target = PyDict;
+    type Output = Bound<'py, PyDict>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let arrays = PyDict::new(py);
+        for (name, column) in self.0 {
+            match column {
+                Column::Whole(values) => arrays.set_item(name, values.into_pyarray(py)),
+                Column::Real(values) => arrays.set_item(name, values.into_pyarray(py)),
+            }?;
+        }
+        Ok(arrays)
+    }
+}

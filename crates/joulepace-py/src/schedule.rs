@@ -1,0 +1,84 @@
+//! A user's schedule, from a file or from columns, and the verdict on it.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use joulepace::Piece;
+use joulepace_cli::answer::CheckAnswer;
+use numpy::{PyArray1, PyArrayMethods};
+use pyo3::prelude::*;
+
+use crate::errors::reading;
+use crate::study::Study;
+use crate::words::with_keywords;
+
+#[pyclass(frozen, module = "joulepace._native")]
+pub(crate) struct Schedule {
+    pub(crate) rows: joulepace_io::Schedule,
+    pub(crate) tolerance: f64,
+}
+
+/// Columns of equal length. In Python they are a dictionary.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Given<'py> {
+    job: Vec<String>,
+    start: Bound<'py, PyArray1<f64>>,
+    end: Bound<'py, PyArray1<f64>>,
+    speed: Bound<'py, PyArray1<f64>>,
+    core: Bound<'py, PyArray1<u32>>,
+    /// The seconds that times may have lost on their way through the columns' type.
+    rounding: f64,
+}
+
+#[pymethods]
+impl Schedule {
+    #[new]
+    fn new(py: Python<'_>, study: &Study, given: Given<'_>) -> PyResult<Self> {
+        let (start, end, speed) = (given.start.to_vec()?, given.end.to_vec()?, given.speed.to_vec()?);
+        let (names, core, ids) = (given.job, given.core.to_vec()?, &study.inner.ids);
+        let rows = py.detach(|| {
+            let (mut rows, mut strangers) = (joulepace_io::Schedule::default(), HashMap::new());
+            for (row, name) in names.iter().map(|name| name.trim()).enumerate() {
+                let job = ids.index_of(name).unwrap_or_else(|| {
+                    *strangers.entry(name).or_insert_with(|| {
+                        rows.unknown_ids.push(name.to_owned());
+                        ids.len() + rows.unknown_ids.len() - 1
+                    })
+                });
+                rows.pieces
+                    .push(Piece::new(job, start[row], end[row], speed[row]).on_core(core[row] as usize));
+            }
+            rows
+        });
+        Ok(Self { rows, tolerance: study.tolerance.unwrap_or(given.rounding) })
+    }
+
+    #[staticmethod]
+    fn read(py: Python<'_>, study: &Study, path: PathBuf) -> PyResult<Self> {
+        let (ids, clock) = (&study.inner.ids, &study.inner.clock);
+        py.detach(|| {
+            let rows = joulepace_io::read_schedule(&path, ids, clock, &study.dialect, &|_, _| {})
+                .map_err(reading)?;
+            let tolerance =
+                study.tolerance.unwrap_or_else(|| CheckAnswer::tolerance_of_floats(clock, &rows.pieces));
+            Ok(Self { rows, tolerance })
+        })
+    }
+
+    #[getter]
+    fn notes(&self) -> Vec<String> {
+        self.rows.notes.iter().map(|note| with_keywords(note)).collect()
+    }
+
+    /// The JSON and the summary of `joulepace check`, and the finish.
+    fn check(&self, py: Python<'_>, study: &Study) -> PyResult<(String, String, f64)> {
+        study.solve(py, |study| {
+            let pieces = &self.rows.pieces;
+            let verdict =
+                joulepace::check_within(&study.jobs, &study.processor, &study.goal, pieces, self.tolerance)?;
+            let answer = CheckAnswer { study, schedule: &self.rows, verdict: &verdict };
+            Ok((answer.json(), with_keywords(&answer.summary()), verdict.finish))
+        })
+    }
+}

@@ -1,0 +1,149 @@
+"""Measured power tables."""
+
+import json
+import os
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._columns import column
+from ._summary import Summarized
+from ._types import Amount, Columns, FilePath
+from ._words import words
+
+_FILE_KEYWORDS = ("select", "voltage", "power_unit", "cpu_format")
+_DIALECT_KEYWORDS = ("decimal", "date_order", "encoding", "sheet")
+_POWER_KEYWORDS = ("static_power", "idle_power", "min_speed", "max_speed")
+
+#: Tells the flags' definitions that there is a table, so that they refuse what does not go with one.
+HAS_TABLE = "--cpu=table"
+
+
+class Cpu(Summarized):
+    """One table of a power file, to be passed as `cpu`. Made by `read_cpu`."""
+
+    __module__ = "joulepace"
+
+    def __init__(self, table: "_native.Table", keywords: dict[str, Any]) -> None:
+        self._table = table
+        self._settings = {name: keywords[name] for name in _POWER_KEYWORDS}
+        figures, self._summary = _native.describe_cpu(table, words(self._settings))
+        self._figures = json.loads(figures)["tables"][0]
+
+    @property
+    def name(self) -> str:
+        """What `select` calls the table."""
+        return self._table["name"]
+
+    @property
+    def speed_unit(self) -> str | None:
+        """Such as "Hz" or "iter/s", if the file tells."""
+        return self._table["speed_unit"]
+
+    @property
+    def idle_power(self) -> float:
+        """Watts while no job runs."""
+        return float(self._figures["idle_power"])
+
+    @property
+    def critical_speed(self) -> float:
+        """The speed below which slowing down stops paying."""
+        return float(self._figures["critical_speed"])
+
+    @property
+    def notes(self) -> list[str]:
+        """What the file's format lacks, and what was assumed."""
+        return list(self._table["notes"])
+
+    def points(self) -> Columns:
+        """`speed`, `power`, `energy_per_work`, `efficient`, and any `frequency` and `power_limit`."""
+        points = self._figures["points"]
+        keys = dict.fromkeys(key for point in points for key in point)
+        return {key: np.array([point.get(key, np.nan) for point in points]) for key in keys}
+
+    def __repr__(self) -> str:
+        return self._repr("name", "idle_power", "critical_speed")
+
+    def _text(self) -> str:
+        return self._summary
+
+
+def read_cpu(
+    path: FilePath,
+    *,
+    select: str | None = None,
+    voltage: Amount | None = None,
+    power_unit: str | None = None,
+    cpu_format: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    static_power: Amount | None = None,
+    idle_power: Amount | None = None,
+    min_speed: Amount | None = None,
+    max_speed: Amount | None = None,
+) -> Cpu:
+    """Read one table of a power file: CSV, freqbench, device tree, energy model, Android, SimGrid or Zeus.
+
+    Args:
+        path: The file, or the folder of a Linux energy model.
+        select: The table's name. A file that holds several needs it, and the error lists them.
+        voltage: The battery voltage, for an Android profile's currents.
+        power_unit, cpu_format, decimal, encoding, sheet: Settle what the file leaves open.
+        static_power, idle_power, min_speed, max_speed: Adjust the table, unless a later call sets them.
+
+    Raises:
+        ValueError: The file or a keyword is wrong.
+        OSError: The file cannot be opened.
+    """
+    keywords = dict(locals())
+    return Cpu(_native.read_cpu(keywords.pop("path"), [HAS_TABLE, *words(keywords)]), keywords)
+
+
+def read_cpus(
+    path: FilePath,
+    *,
+    voltage: Amount | None = None,
+    power_unit: str | None = None,
+    cpu_format: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    static_power: Amount | None = None,
+    idle_power: Amount | None = None,
+    min_speed: Amount | None = None,
+    max_speed: Amount | None = None,
+) -> dict[str, Cpu]:
+    """Read all tables of a power file, such as the clusters of a phone, by name. See `read_cpu`."""
+    keywords = dict(locals())
+    tables = _native.read_cpus(keywords.pop("path"), [HAS_TABLE, *words(keywords)])
+    return {table["name"]: Cpu(table, keywords) for table in tables}
+
+
+def take_table(keywords: dict[str, Any]) -> "_native.Table | None":
+    """Remove from `keywords` those that give a power table, and return it."""
+    cpu = keywords.pop("cpu")
+    reading = {name: keywords.pop(name) for name in _FILE_KEYWORDS}
+    if isinstance(cpu, str | os.PathLike):
+        dialect = {name: keywords[name] for name in _DIALECT_KEYWORDS}
+        return _native.read_cpu(cpu, [HAS_TABLE, *words(reading | dialect)])
+    for name, value in reading.items():
+        if value is not None:
+            raise ValueError(f"{name} is for reading a power file; give it to read_cpu, or give cpu a path")
+    if isinstance(cpu, Cpu):
+        keywords.update({name: value for name, value in cpu._settings.items() if keywords[name] is None})
+        return cpu._table
+    return None if cpu is None else _of_pairs(cpu)
+
+
+def _of_pairs(pairs: Any) -> "_native.Table":
+    try:
+        rows = np.asarray(pairs, object) if hasattr(pairs, "__array__") else pairs
+        speeds, powers = zip(*rows, strict=True)
+    except (TypeError, ValueError):
+        raise ValueError("cpu must be a path, what read_cpu returned, or (speed, power) pairs") from None
+    speed = column(speeds, "cpu's speed").require("number").values.tolist()
+    power = column(powers, "cpu's power").require("number").values.tolist()
+    points = [(*point, None, None) for point in zip(speed, power, strict=True)]
+    return {"name": "", "points": points, "idle_power": None, "speed_unit": None, "notes": []}

@@ -1,0 +1,182 @@
+"""Jobs, from a file or from columns."""
+
+from datetime import timedelta, timezone
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._clock import Clock
+from ._columns import column, column_with_gaps, core_numbers, floats, names
+from ._scalars import SECOND
+from ._types import Columns, FilePath, Floats
+from ._words import word, words
+
+
+class Jobs:
+    """The jobs of a file, with their ids and their clock. Made by `read_jobs`.
+
+    Pass it to `plan`, `curve`, `check` or `compare` in place of `release` and `work`.
+    """
+
+    __module__ = "joulepace"
+
+    def __init__(self, workload: _native.Workload, clock: Clock, id_type: type[int | str] | None) -> None:
+        """`id_type` is `int` for ids that may all be whole numbers, and None for row numbers."""
+        self._workload, self._clock, self._id_type = workload, clock, id_type
+
+    def __len__(self) -> int:
+        """How many jobs have work."""
+        return self._workload.jobs
+
+    @property
+    def skipped(self) -> int:
+        """How many jobs were left out, for having no work or being marked as unknown."""
+        return self._workload.skipped
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed or left out."""
+        return self._workload.facts()["notes"]
+
+    def columns(self) -> Columns:
+        """`job`, `release`, `work` or `runtime`, and any `deadline` and `core`, in the file's order."""
+        given = self._workload.columns()
+        rows = np.flatnonzero(given["work"])
+        size = "runtime" if self._workload.facts()["work_is_runtime"] else "work"
+        release = self._clock.instants(given["release"][rows])
+        columns = {"job": self._ids(rows), "release": release, size: given["work"][rows]}
+        if given["deadline"] is not None:
+            due = given["deadline"][rows]
+            columns["deadline"] = self._clock.instants(np.where(np.isinf(due), np.nan, due))
+        if given["core"] is not None:
+            columns["core"] = given["core"][rows].astype(np.int64)
+        return columns
+
+    def __repr__(self) -> str:
+        return f"Jobs(jobs={len(self)}, skipped={self.skipped})"
+
+    def _ids(self, indices: NDArray[Any]) -> NDArray[Any]:
+        return indices + 1 if self._id_type is None else self._all_ids[indices]
+
+    @cached_property
+    def _all_ids(self) -> NDArray[Any]:
+        numbers = self._workload.numbers() if self._id_type is int else None
+        return np.array(self._workload.names(), object) if numbers is None else numbers
+
+    def _placed(self, columns: Columns) -> Columns:
+        """The planner's columns, with jobs by their ids and instants on this clock."""
+        placed = {name: self._clock.instants(columns[name]) for name in ("start", "end")}
+        return columns | placed | ({"job": self._ids(columns["job"])} if "job" in columns else {})
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        ids = None if self._id_type is None else self._all_ids
+        return self._workload.facts(), self._workload.columns(), ids, self._clock, self._id_type
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        facts, columns, ids, self._clock, self._id_type = state
+        times = {
+            name: floats(columns[name])
+            for name in ("release", "work", "deadline")
+            if columns[name] is not None
+        }
+        self._workload = _native.Workload(
+            facts, **(columns | times), names=None if ids is None else names(ids, "id")[0]
+        )
+
+
+def read_jobs(
+    path: FilePath,
+    *,
+    release: str | None = None,
+    work: str | None = None,
+    runtime: str | None = None,
+    deadline: str | None = None,
+    id: str | None = None,
+    core: str | None = None,
+    time_unit: str | None = None,
+    format: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Jobs:
+    """Read a job file: CSV, JSON, Parquet, xlsx, SWF or sacct, packed or not.
+
+    Args:
+        path: The file. Its format and its columns are found from the content.
+        release, deadline, id, core: A column by name, or by position as "#1". "none" ignores one.
+        work: A column, or sums and products such as "input + 10*output", in speed times seconds.
+        runtime: The same, in seconds at top speed.
+        time_unit: The unit of numeric times: "s", "ms", "us", "ns", "min" or "h".
+        format, decimal, date_order, encoding, sheet: Settle what the file leaves open.
+
+    Raises:
+        ValueError: The file or a keyword is wrong.
+        OSError: The file cannot be opened.
+    """
+    keywords = dict(locals())
+    workload = _native.Workload.read(keywords.pop("path"), words(keywords))
+    facts = workload.facts()
+    zone = None if facts["zone_offset"] is None else timezone(timedelta(seconds=facts["zone_offset"]))
+    return Jobs(
+        workload, Clock("datetime" if facts["is_dates"] else "number", facts["origin_nanos"], zone), int
+    )
+
+
+def take_jobs(keywords: dict[str, Any]) -> Jobs:
+    """Remove from `keywords` those that give the jobs, and return these."""
+    release = keywords.pop("release")
+    given = {name: keywords.pop(name) for name in ("work", "runtime", "deadline", "core", "id", "time_unit")}
+    if not isinstance(release, Jobs):
+        return _of_columns(release, **given)
+    for name, value in given.items():
+        if value is not None:
+            raise ValueError(f"{name} does not go with jobs from a file; give {name} to read_jobs")
+    return release
+
+
+def _of_columns(
+    release: Any, work: Any, runtime: Any, deadline: Any, core: Any, id: Any, time_unit: Any
+) -> Jobs:
+    if (work is None) == (runtime is None):
+        raise ValueError("give release with either work or runtime, or give read_jobs(path) alone")
+    unit = "s" if time_unit is None else word(time_unit, "time_unit")
+    tick = SECOND if time_unit is None else round(_native.unit_seconds(unit) * SECOND)
+    release = column(release, "release").in_unit(tick)
+    size = column(work, "work") if runtime is None else column(runtime, "runtime").in_unit(tick)
+    size.require("number", "timedelta")
+    is_duration = runtime is None and size.kind == "timedelta"
+    clock = Clock.of(release)
+    ids, are_texts = (None, False) if id is None else names(id, "id")
+    if ids is not None and len(ids) != len(release.values):
+        raise ValueError(
+            f"there are {len(release.values)} releases but {len(ids)} ids; give one for each job"
+        )
+    facts: _native.Facts = {
+        "origin_nanos": clock.origin,
+        "is_dates": clock.kind == "datetime",
+        "zone_offset": clock.zone_offset(),
+        "time_unit": unit if clock.kind == "number" else "s",
+        "work_is_runtime": runtime is not None or is_duration,
+        "notes": ["work holds timedeltas, which were taken as runtimes at top speed"] if is_duration else [],
+    }
+    due = None if deadline is None else _deadlines(deadline, clock, tick)
+    cores = None if core is None else core_numbers(core)
+    workload = _native.Workload(facts, clock.offsets(release), size.seconds(), due, cores, ids)
+    return Jobs(workload, clock, None if ids is None else str if are_texts else int)
+
+
+def _deadlines(given: Any, clock: Clock, tick: int) -> Floats:
+    """Infinite where there is none."""
+    present, missing = column_with_gaps(given, "deadline")
+    due = clock.offsets(present.in_unit(tick))
+    if np.isnan(due).any():
+        due = np.where(np.isnan(due), np.inf, due)
+    if missing is None:
+        return due
+    with_gaps = np.full(len(missing), np.inf)
+    with_gaps[~missing] = due
+    return with_gaps

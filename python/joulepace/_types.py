@@ -1,0 +1,33 @@
+"""The types in public signatures."""
+
+import os
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from typing import Any, Literal, Protocol, SupportsFloat, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class HasArray(Protocol):
+    """A NumPy array, or a column of pandas, polars or Arrow."""
+
+    def __array__(self) -> Any: ...
+
+
+class HasColumns(Protocol):
+    """A data frame, or a mapping from names to columns."""
+
+    def __getitem__(self, name: str, /) -> Any: ...
+
+
+Values: TypeAlias = Sequence[Any] | HasArray
+Columns: TypeAlias = dict[str, NDArray[Any]]
+Floats: TypeAlias = NDArray[np.float64]
+FilePath: TypeAlias = str | os.PathLike[str]
+
+Amount: TypeAlias = SupportsFloat | str
+Duration: TypeAlias = Amount | timedelta | np.timedelta64
+When: TypeAlias = Duration | date | np.datetime64
+Instant: TypeAlias = float | datetime | np.datetime64 | np.timedelta64
+Objective: TypeAlias = Literal["makespan", "max-latency", "mean-latency", "max_latency", "mean_latency"]
