@@ -5,8 +5,9 @@
 use std::sync::Mutex;
 use std::thread;
 
-/// Below this many jobs, starting a thread takes longer than it saves.
-const WORTH_A_THREAD: usize = 1 << 18;
+/// Below this many jobs, starting a thread takes longer than it saves. Unit tests split small
+/// cases too, to try the joints.
+pub(crate) const WORTH_A_THREAD: usize = if cfg!(test) { 100 } else { 1 << 16 };
 
 /// Runs both halves of a pass over `jobs` jobs, side by side if that pays and the system allows.
 pub(crate) fn join<A, B: Send>(

@@ -42,7 +42,7 @@ fn replayed(page: &str) -> (String, usize) {
             && words.contains("examples/")
         {
             while lines.next_if(|line| !line.starts_with("$ ") && !line.starts_with("```")).is_some() {}
-            let run = folder.run(words);
+            let run = folder.run(&words.replace("\\\n", ""));
             text += &(run.stderr + &run.stdout);
             commands += 1;
         }

@@ -219,10 +219,10 @@ impl<'a> Plan<'a> {
 }
 
 impl Tally {
-    fn with(mut self, mut pacer: Pacer<'_>, lane: &Lane<'_>) -> Self {
+    fn with(mut self, pacer: Pacer<'_>, lane: &Lane<'_>) -> Self {
         let release = lane.jobs.release();
         let mut last_speed = None;
-        while let Some((piece, completes_job)) = pacer.advance() {
+        pacer.for_each_piece(|piece, completes_job| {
             if let Some(last) = last_speed.replace(piece.speed)
                 && last != piece.speed
             {
@@ -235,7 +235,7 @@ impl Tally {
                     self.max_latency = latency;
                 }
             }
-        }
+        });
         self
     }
 }

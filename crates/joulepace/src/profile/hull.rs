@@ -56,7 +56,7 @@ impl Hull {
             let sums: Vec<f64> = chunks.iter().map(|chunk| chunk.work).collect();
             let mut coarse = Self::default();
             coarse.push_each(&times, &sums, chunks.len());
-            for run in coarse.runs(&sums) {
+            for run in coarse.runs(&sums, 0..chunks.len()) {
                 hull.push_chunks(windows, run, times[run.end as usize]);
             }
         }
@@ -92,18 +92,26 @@ impl Hull {
     }
 
     fn push_each(&mut self, time: &[f64], work: &[f64], end: usize) {
-        for item in self.end..end {
-            self.push(time, work, Run::new(item..item + 1, work[item]));
+        while self.end < end {
+            let item = self.end;
+            if !self.push(time, work, Run::new(item..item + 1, work[item])) {
+                // Items that each outrun the one before stay runs of their own, with no stack to keep.
+                let pairs = time[item..=end].array_windows().zip(work[item..end].array_windows());
+                let rises = |&([start, joint, until], [first, second]): &(&[f64; 3], &[f64; 2])| {
+                    is_faster((*second, until - joint), (*first, joint - start))
+                };
+                self.end += pairs.take_while(rises).count();
+            }
         }
     }
 
+    /// Returns whether `run` was merged into the one before.
     #[inline(always)]
-    fn push(&mut self, time: &[f64], work: &[f64], mut run: Run) {
-        let until = time[run.end as usize];
+    fn push(&mut self, time: &[f64], work: &[f64], mut run: Run) -> bool {
+        let (own_first, until) = (run.first, time[run.end as usize]);
         while let Some(top) = self.top(work) {
             let (start, joint) = (time[top.first as usize], time[top.end as usize]);
-            // Multiplied out, so that a block of no length needs no case of its own.
-            if run.work.value() * (joint - start) > top.work.value() * (until - joint) {
+            if is_faster((run.work.value(), until - joint), (top.work.value(), joint - start)) {
                 break;
             }
             self.pop(top);
@@ -113,6 +121,7 @@ impl Hull {
             self.merged.push(run);
         }
         self.end = run.end as usize;
+        run.first < own_first
     }
 
     #[inline(always)]
@@ -131,25 +140,34 @@ impl Hull {
         self.end = top.first as usize;
     }
 
-    fn runs<'h>(&'h self, work: &'h [f64]) -> impl Iterator<Item = Run> + 'h {
-        let (mut merged, mut item) = (&self.merged[..], 0);
-        let work = &work[..self.end];
-        std::iter::from_fn(move || {
-            let run = match merged {
-                [run, rest @ ..] if run.first as usize == item => {
-                    merged = rest;
-                    *run
-                }
-                _ => Run::new(item..item + 1, *work.get(item)?),
-            };
-            item = run.end as usize;
-            Some(run)
+    /// The runs that start among `items`.
+    #[inline]
+    fn runs<'h>(&'h self, work: &'h [f64], items: Range<usize>) -> impl Iterator<Item = Run> + 'h {
+        let end = items.end.min(self.end);
+        let starting_before = |item: usize| self.merged.partition_point(|run| (run.first as usize) < item);
+        let (earlier, own) =
+            self.merged[..starting_before(end)].split_at(starting_before(items.start.min(end)));
+        let mut next = earlier.last().map_or(0, |run| run.end as usize).max(items.start);
+        own.iter().map(Some).chain([None]).flat_map(move |run| {
+            let singles = next..run.map_or(end, |run| run.first as usize);
+            next = run.map_or(end, |run| run.end as usize);
+            singles.map(|item| Run::new(item..item + 1, work[item])).chain(run.copied())
         })
     }
 
     /// The blocks, in order of time and so of speed.
     pub(crate) fn blocks<'h>(&'h self, windows: Windows<'h>) -> impl Iterator<Item = Block> + 'h {
-        self.runs(windows.work).map(move |run| block_of(run, windows))
+        self.blocks_among(windows, 0..self.end)
+    }
+
+    /// The blocks whose first job is one of `jobs`.
+    #[inline]
+    pub(crate) fn blocks_among<'h>(
+        &'h self,
+        windows: Windows<'h>,
+        jobs: Range<usize>,
+    ) -> impl Iterator<Item = Block> + 'h {
+        self.runs(windows.work, jobs).map(move |run| block_of(run, windows.release))
     }
 
     /// The first job that is in no block.
@@ -172,7 +190,7 @@ impl Hull {
             let needed = work.value() / (end - start);
             let speed = needed.max(least_speed);
             match self.top(windows.work) {
-                Some(top) if block_of(top, windows).speed >= speed => {
+                Some(top) if block_of(top, windows.release).speed >= speed => {
                     self.pop(top);
                     work = work + top.work;
                 }
@@ -186,8 +204,13 @@ impl Hull {
     }
 }
 
+/// Compares two (work, seconds). Multiplied out, so that a block of no length needs no case of its own.
 #[inline(always)]
-fn block_of(run: Run, windows: Windows<'_>) -> Block {
-    let (start, end) = (windows.release[run.first as usize], windows.release[run.end as usize]);
-    Block::filling(run.items(), start, end, run.work.value())
+fn is_faster(one: (f64, f64), other: (f64, f64)) -> bool {
+    one.0 * other.1 > other.0 * one.1
+}
+
+#[inline(always)]
+fn block_of(run: Run, release: &[f64]) -> Block {
+    Block::filling(run.items(), release[run.first as usize], release[run.end as usize], run.work.value())
 }

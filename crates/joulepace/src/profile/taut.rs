@@ -2,11 +2,12 @@
 //!
 //! Jobs run in order, and the boundary before job `b` is passed no earlier than `b`'s release and
 //! no later than the deadline of `b - 1`. In the plane of work and time those are gates, and the
-//! cheapest profile is the shortest path through them. A funnel of two
-//! convex chains finds it; each point enters and leaves a chain once: O(n).
+//! cheapest profile is the shortest path through them. A funnel of two convex chains finds it; each
+//! point enters and leaves a chain once: O(n).
 
 use super::Block;
 use crate::numeric::Sum;
+use crate::threads::{self, WORTH_A_THREAD};
 use crate::windows::Windows;
 
 /// Where the string bends: a boundary between jobs, and which end of its gate. Four bytes.
@@ -53,28 +54,20 @@ impl TautString {
     pub(crate) fn pull_tail(&mut self, windows: Windows<'_>) {
         self.corners.truncate(self.last_release_corner() + 1);
         let first = self.corners[self.corners.len() - 1].boundary();
-        let mut work = Sum::default();
-        let point = |corner, work, time| Point { work, time, corner };
-        let mut funnel = Funnel::at(point(Corner::release(first), work, windows.release[first]));
-        let mut due = windows.due(first);
-        for next in first + 1.. {
-            work += windows.work[next - 1];
-            funnel.narrow::<true>(point(Corner::deadline(next), work, due), &mut self.corners);
-            let next_due = if next < windows.len() { windows.due(next) } else { f64::INFINITY };
-            if next_due == f64::INFINITY {
-                return funnel.close(&mut self.corners);
-            }
-            let release = point(Corner::release(next), work, windows.release[next]);
-            if release.time < due {
-                funnel.narrow::<false>(release, &mut self.corners);
-            } else {
-                funnel.close(&mut self.corners);
-                self.corners.push(release.corner);
-                funnel.deadlines.restart(release);
-                funnel.releases.restart(release);
-            }
-            due = next_due;
+        let end = first + count_due(windows, first);
+        let mut early = Funnel::at(windows, first, std::mem::take(&mut self.corners));
+        if end - first < WORTH_A_THREAD {
+            self.corners = early.close_at(end);
+            return;
         }
+        // No path passes the middle gate sooner than one that starts at its release. So where that
+        // one first touches a deadline, the true string does too, and they go on as one.
+        let middle = usize::midpoint(first, end);
+        let late = Funnel::at(windows, middle, Vec::new());
+        let ((), late) = threads::join(end - first, || early.pass_gates(middle), || late.close_at(end));
+        let joint = late.iter().position(|corner| !corner.is_release()).unwrap_or(late.len() - 1);
+        self.corners = early.close_at(late[joint].boundary());
+        self.corners.extend(&late[joint + 1..]);
     }
 
     fn last_release_corner(&self) -> usize {
@@ -101,6 +94,16 @@ impl TautString {
             .filter(|pair| pair[0].boundary() < pair[1].boundary())
             .map(move |pair| block(pair[0], pair[1].boundary(), pair[1].time(&windows)))
             .chain(never_due)
+    }
+}
+
+/// How many jobs from `first` on are ever due. In release order, they come before the others.
+fn count_due(windows: Windows<'_>, first: usize) -> usize {
+    match windows.deadline {
+        Some(deadline) if windows.due(windows.len() - 1) == f64::INFINITY => {
+            deadline[first..].partition_point(|due| due.is_finite())
+        }
+        _ => windows.len() - first,
     }
 }
 
@@ -150,21 +153,59 @@ impl Chain {
     }
 }
 
-struct Funnel {
+/// The string from one release on, as far as the gates so far decide it.
+struct Funnel<'w> {
+    windows: Windows<'w>,
+    /// The last gate that was passed, and the work before it.
+    boundary: usize,
+    work: Sum,
+    corners: Vec<Corner>,
     deadlines: Chain,
     releases: Chain,
 }
 
-impl Funnel {
-    fn at(apex: Point) -> Self {
+impl<'w> Funnel<'w> {
+    fn at(windows: Windows<'w>, boundary: usize, corners: Vec<Corner>) -> Self {
+        let work = Sum::default();
+        let apex = Point { work, time: windows.release[boundary], corner: Corner::release(boundary) };
         let chain = || Chain { points: vec![apex], apex: 0 };
-        Self { deadlines: chain(), releases: chain() }
+        Self { windows, boundary, work, corners, deadlines: chain(), releases: chain() }
+    }
+
+    /// Passes all gates up to and with that of boundary `last`.
+    fn pass_gates(&mut self, last: usize) {
+        let (windows, mut work) = (self.windows, self.work);
+        for boundary in self.boundary + 1..last + 1 {
+            work += windows.work[boundary - 1];
+            let deadline =
+                Point { work, time: windows.due(boundary - 1), corner: Corner::deadline(boundary) };
+            let release = Point { work, time: windows.release[boundary], corner: Corner::release(boundary) };
+            self.narrow::<true>(deadline);
+            if release.time < deadline.time {
+                self.narrow::<false>(release);
+            } else {
+                self.follow_deadlines();
+                self.corners.push(release.corner);
+                self.deadlines.restart(release);
+                self.releases.restart(release);
+            }
+        }
+        (self.boundary, self.work) = (last, work);
+    }
+
+    /// All corners of the string that ends at the deadline before `boundary`.
+    fn close_at(mut self, boundary: usize) -> Vec<Corner> {
+        self.pass_gates(boundary - 1);
+        let (work, time) = (self.work + self.windows.work[boundary - 1], self.windows.due(boundary - 1));
+        self.narrow::<true>(Point { work, time, corner: Corner::deadline(boundary) });
+        self.follow_deadlines();
+        self.corners
     }
 
     /// Adds one end of the next gate. Where the path to it must bend round the other chain, those
-    /// bends are final, and go to `corners`.
+    /// bends are final.
     #[inline(always)]
-    fn narrow<const DEADLINE: bool>(&mut self, point: Point, corners: &mut Vec<Corner>) {
+    fn narrow<const DEADLINE: bool>(&mut self, point: Point) {
         let (own, other) = match DEADLINE {
             true => (&mut self.deadlines, &mut self.releases),
             false => (&mut self.releases, &mut self.deadlines),
@@ -178,15 +219,16 @@ impl Funnel {
         while let [apex, next, ..] = other.live()
             && if DEADLINE { bends::<false>(apex, next, &point) } else { bends::<true>(apex, next, &point) }
         {
-            corners.push(next.corner);
+            self.corners.push(next.corner);
             own.restart(*next);
             other.advance();
         }
         own.points.push(point);
     }
 
-    /// Ends the string at the latest deadline.
-    fn close(&self, corners: &mut Vec<Corner>) {
-        corners.extend(self.deadlines.live()[1..].iter().map(|point| point.corner));
+    /// Takes the string to the latest deadline.
+    #[inline]
+    fn follow_deadlines(&mut self) {
+        self.corners.extend(self.deadlines.live()[1..].iter().map(|point| point.corner));
     }
 }

@@ -11,6 +11,7 @@ use super::sequence::{Order, Tasks};
 use crate::numeric::{Sum, tick};
 use crate::processor::Processor;
 use crate::profile::Block;
+use crate::windows::Windows;
 
 /// An end up to this many ticks past its deadline is rounding, and is written as the deadline.
 const ROUNDING_TICKS: f64 = 4.0;
@@ -30,6 +31,52 @@ struct Phase {
     snap: f64,
     /// The first task that the next phase has to look at.
     next_gate: usize,
+    /// Whether it is faster than its block, and so idles between jobs.
+    waits_for_releases: bool,
+}
+
+impl Phase {
+    #[inline(always)]
+    fn room(&self) -> f64 {
+        -self.done.since(self.quota)
+    }
+
+    #[inline(always)]
+    fn fits(&self, work: f64) -> bool {
+        self.room() >= work - self.snap
+    }
+
+    /// Runs `work` of `job` on a core that is free from `now`. Its end may be known already.
+    #[inline(always)]
+    fn run(
+        &mut self,
+        windows: &Windows<'_>,
+        job: usize,
+        work: f64,
+        now: f64,
+        known_end: Option<f64>,
+    ) -> Piece {
+        let release = windows.release[job];
+        if self.waits_for_releases && release > now {
+            (self.start, self.done) = (release, Sum::default());
+        }
+        self.done += work;
+        let mut end = known_end.unwrap_or(self.start + self.done.since(0.0) * self.seconds_per_work);
+        let due = windows.due(job);
+        if end > due && end - due <= ROUNDING_TICKS * tick(windows.release[0], end) {
+            end = due;
+        }
+        let start = later(now, release);
+        Piece {
+            job,
+            core: 0,
+            start,
+            end: later(start, end),
+            speed: self.speed,
+            work,
+            energy: work * self.energy_per_work,
+        }
+    }
 }
 
 /// One core's pieces in order of time. `job` is a position in the core's windows; `core` is 0.
@@ -105,6 +152,7 @@ impl<'t> Pacer<'t> {
             energy_per_work: self.processor.energy_per_work(speed),
             start,
             quota: f64::INFINITY,
+            waits_for_releases: self.is_below_floor(),
             ..Phase::default()
         };
     }
@@ -158,52 +206,52 @@ impl<'t> Pacer<'t> {
     /// Runs `work` of the first task in the current phase.
     #[inline(always)]
     fn run(&mut self, work: f64, completes_task: bool) -> Piece {
-        let windows = &self.order.windows;
         let job = self.order.job(self.block.tasks.start);
-        let (release, below_floor) = (windows.release[job], self.is_below_floor());
-        if below_floor && release > self.now {
-            (self.phase.start, self.phase.done) = (release, Sum::default());
-        }
-        let start = later(self.now, release);
-        self.phase.done += work;
-        let mut end = self.phase.start + self.phase.done.value() * self.phase.seconds_per_work;
         if completes_task {
             (self.block.tasks.start, self.task_done) = (self.block.tasks.start + 1, 0.0);
-            if self.block.tasks.is_empty() && !below_floor {
-                end = self.block.end;
-            }
         } else {
             self.task_done += work;
         }
-        let due = windows.due(job);
-        if end > due && end - due <= ROUNDING_TICKS * tick(windows.release[0], end) {
-            end = due;
-        }
-        self.now = later(start, end);
-        Piece {
-            job,
-            core: 0,
-            start,
-            end: self.now,
-            speed: self.phase.speed,
-            work,
-            energy: work * self.phase.energy_per_work,
+        let ends_block = self.block.tasks.is_empty() && !self.phase.waits_for_releases;
+        let piece =
+            self.phase.run(&self.order.windows, job, work, self.now, ends_block.then_some(self.block.end));
+        self.now = piece.end;
+        piece
+    }
+
+    /// Gives `visit` all that [`Self::advance`] would. Most tasks lie inside a phase, and run three
+    /// times as fast in a loop that keeps its state in registers.
+    #[inline(always)]
+    pub(crate) fn for_each_piece(mut self, mut visit: impl FnMut(Piece, bool)) {
+        while let Some((piece, completes_job)) = self.advance() {
+            visit(piece, completes_job);
+            if self.task_done > 0.0 || self.block.tasks.len() < 2 {
+                continue;
+            }
+            let (order, mut phase, mut now, mut task) =
+                (self.order, self.phase, self.now, self.block.tasks.start);
+            while task + 1 < self.block.tasks.end && phase.fits(order.work(task)) {
+                let piece = phase.run(&order.windows, order.job(task), order.work(task), now, None);
+                visit(piece, order.completes_job(task));
+                (now, task) = (piece.end, task + 1);
+            }
+            (self.phase, self.now, self.block.tasks.start) = (phase, now, task);
         }
     }
 
     /// The next piece, and whether it is its job's last.
     #[inline(always)]
-    pub(crate) fn advance(&mut self) -> Option<(Piece, bool)> {
+    fn advance(&mut self) -> Option<(Piece, bool)> {
         if self.block.tasks.is_empty() {
             self.begin_block()?;
         }
         loop {
             let task = self.block.tasks.start;
             let left = self.order.work(task) - self.task_done;
-            let room = self.phase.quota - self.phase.done.value();
-            if room >= left - self.phase.snap {
+            if self.phase.fits(left) {
                 return Some((self.run(left, true), self.order.completes_job(task)));
             }
+            let room = self.phase.room();
             let piece = (room > self.phase.snap).then(|| self.run(room, false));
             self.switch();
             if let Some(piece) = piece {

@@ -5,6 +5,7 @@
 //! when the end is at the last release. So two profiles give the whole curve. Under one common end
 //! the second is IncMerge's hull, and the first is not needed.
 
+use super::priced_hull::PricedHull;
 use crate::numeric::Sum;
 use crate::processor::Processor;
 use crate::profile::{Hull, Profile};
@@ -38,47 +39,15 @@ impl Arc {
 /// The arcs from `least` speed to top speed, slowest first; at least one.
 pub(super) fn arcs(windows: Windows<'_>, processor: &Processor, least: f64) -> Vec<Arc> {
     if windows.has_common_end() {
-        return hull_arcs(&Hull::new(windows), windows, processor, least).collect();
+        let hull = Hull::new(windows);
+        let priced = PricedHull::new(&hull, windows, processor);
+        return useful(priced.arcs_after(|_| false), least, processor.top()).collect();
     }
     useful(arcs_under_deadlines(windows, processor).into_iter(), least, processor.top()).collect()
 }
 
-/// As [`arcs`], one at a time, for windows with one common end. An arc's base is the release of the
-/// first job of its last block.
-pub(super) fn hull_arcs<'h>(
-    hull: &'h Hull,
-    windows: Windows<'h>,
-    processor: &'h Processor,
-    least: f64,
-) -> impl Iterator<Item = Arc> + 'h {
-    let tail = windows.work_of(hull.end()..windows.len());
-    let total = hull.blocks(windows).map(|block| block.work).sum::<Sum>() + tail;
-    let end = windows.due(0);
-    // Energy only ever grows here: a block of huge energy is never added and then taken out again.
-    let (mut slowest, mut work_before, mut energy_before) = (0.0_f64, Sum::default(), Sum::default());
-    let blocks = hull.blocks(windows).map(|block| (block.start, block.work, block.speed));
-    let all = blocks.chain([(windows.last_release(), tail, f64::INFINITY)]).map(
-        move |(base, own_work, fastest)| {
-            let work = total.since(work_before).max(own_work);
-            let in_time = if end.is_finite() { work / (end - base) } else { 0.0 };
-            let arc = Arc {
-                slowest: slowest.max(in_time),
-                fastest,
-                work,
-                base,
-                fixed_energy: energy_before.value(),
-            };
-            slowest = fastest;
-            work_before += own_work;
-            energy_before += own_work * processor.energy_per_work(fastest);
-            arc
-        },
-    );
-    useful(all, least, processor.top())
-}
-
-#[inline]
-fn useful(arcs: impl Iterator<Item = Arc>, least: f64, top: f64) -> impl Iterator<Item = Arc> {
+/// The parts of `arcs` between `least` speed and `top`.
+pub(super) fn useful(arcs: impl Iterator<Item = Arc>, least: f64, top: f64) -> impl Iterator<Item = Arc> {
     let mut at_top = false;
     arcs.filter(move |arc| arc.fastest > arc.slowest.max(least)).map_while(move |arc| {
         let fastest = arc.fastest.min(top);

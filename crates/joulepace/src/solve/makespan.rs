@@ -1,6 +1,7 @@
 //! The earliest finish for an energy budget.
 
-use super::frontier::{Arc, hull_arcs};
+use super::frontier::{Arc, useful};
+use super::priced_hull::PricedHull;
 use super::tradeoff::{energy_on, speed_for};
 use super::{Lane, Problem, Solution, Tradeoff, ending_by, require_budget};
 use crate::error::{Error, Result};
@@ -28,12 +29,18 @@ pub(super) fn earliest(problem: &Problem, lanes: &[Lane<'_>], budget: f64) -> Re
     }
 }
 
-/// Walks the hull to the arc that holds the budget, and stores none of the others.
+/// Finds the arc of the hull that holds the budget, and stores none of the others.
 fn inc_merge(problem: &Problem, windows: Windows<'_>, budget: f64) -> Result<Solution> {
     let processor = &problem.processor;
     let mut hull = Hull::new(windows);
     let arc = {
-        let mut arcs = hull_arcs(&hull, windows, processor, problem.closing_speed());
+        let (least, top) = (problem.closing_speed(), processor.top());
+        let is_too_slow = |arc: &Arc| {
+            arc.fastest <= arc.slowest.max(least)
+                || arc.fastest < top && energy_on(problem, arc, arc.fastest) < budget
+        };
+        let priced = PricedHull::new(&hull, windows, processor);
+        let mut arcs = useful(priced.arcs_after(is_too_slow), least, top);
         let mut arc = arcs.next().ok_or_else(Error::out_of_range)?;
         require_budget(budget, energy_on(problem, &arc, arc.slowest), arc.slowest > 0.0)?;
         while energy_on(problem, &arc, arc.fastest) < budget

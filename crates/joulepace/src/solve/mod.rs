@@ -4,6 +4,7 @@ mod explain;
 mod frontier;
 pub(crate) mod latency;
 mod makespan;
+mod priced_hull;
 mod problem;
 pub(crate) mod race;
 mod search;

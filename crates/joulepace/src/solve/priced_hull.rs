@@ -1,0 +1,98 @@
+//! The arcs of the curve under one common end, straight from IncMerge's hull.
+
+use super::frontier::Arc;
+use crate::numeric::Sum;
+use crate::processor::Processor;
+use crate::profile::{Block, Hull};
+use crate::threads;
+use crate::windows::Windows;
+
+/// The most marks that a hull gets. Totals for each block would take more memory than the jobs do.
+const MARKS: usize = 256;
+
+/// The totals on either side of the first block that starts at or after a multiple of the stride.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    energy_before: Sum,
+    work_after: Sum,
+}
+
+/// A hull with totals at intervals, so that a search need not walk all of it.
+pub(super) struct PricedHull<'h> {
+    hull: &'h Hull,
+    windows: Windows<'h>,
+    processor: &'h Processor,
+    /// The work of the last release.
+    tail: f64,
+    /// Jobs between marks.
+    stride: usize,
+    marks: Vec<Mark>,
+}
+
+impl<'h> PricedHull<'h> {
+    pub(super) fn new(hull: &'h Hull, windows: Windows<'h>, processor: &'h Processor) -> Self {
+        let stride = hull.end() / MARKS + 8;
+        let stride_totals = |index: usize| {
+            let blocks = hull.blocks_among(windows, index * stride..(index + 1) * stride);
+            let add = |(energy, work): (Sum, Sum), block: Block| {
+                (energy + energy_of(&block, processor), work + block.work)
+            };
+            blocks.fold(Default::default(), add)
+        };
+        let count = hull.end() / stride + 1;
+        let of_strides = |strides: std::ops::Range<usize>| strides.map(stride_totals).collect::<Vec<_>>();
+        let (mut totals, late) =
+            threads::join(hull.end(), || of_strides(0..count / 2), || of_strides(count / 2..count));
+        totals.extend(late);
+
+        // Each total only grows: a block of huge energy is never added and then taken out again.
+        let tail = windows.work_of(hull.end()..windows.len());
+        let mut marks = vec![Mark::default(); count];
+        let (mut energy, mut work) = (Sum::default(), Sum::from(tail));
+        for (front, back) in (0..count).zip((0..count).rev()) {
+            marks[front].energy_before = energy;
+            (energy, work) = (energy + totals[front].0, work + totals[back].1);
+            marks[back].work_after = work;
+        }
+        Self { hull, windows, processor, tail, stride, marks }
+    }
+
+    /// The arcs, slowest first, less most of those at the start that are too slow. An arc's base is
+    /// the release of the first job of its last block.
+    pub(super) fn arcs_after(&self, is_too_slow: impl Fn(&Arc) -> bool) -> impl Iterator<Item = Arc> {
+        let (mut slow, mut fast) = (0, self.marks.len());
+        while fast - slow > 1 {
+            let middle = usize::midpoint(slow, fast);
+            match self.arcs_from(middle).next().is_some_and(|arc| is_too_slow(&arc)) {
+                true => slow = middle,
+                false => fast = middle,
+            }
+        }
+        self.arcs_from(slow)
+    }
+
+    fn arcs_from(&self, mark: usize) -> impl Iterator<Item = Arc> {
+        let Self { hull, windows, processor, tail, .. } = *self;
+        let Mark { mut energy_before, work_after } = self.marks[mark];
+        let (mut slowest, mut work_before, end) = (0.0_f64, Sum::default(), windows.due(0));
+        let start = windows.last_release();
+        let last =
+            Block { tasks: hull.end()..windows.len(), start, end: start, work: tail, speed: f64::INFINITY };
+        hull.blocks_among(windows, mark * self.stride..hull.end()).chain([last]).map(move |block| {
+            let (work, base) = (work_after.since(work_before).max(block.work), block.start);
+            let in_time = if end.is_finite() { work / (end - base) } else { 0.0 };
+            let fixed_energy = energy_before.value();
+            let arc = Arc { slowest: slowest.max(in_time), fastest: block.speed, work, base, fixed_energy };
+            slowest = block.speed;
+            work_before += block.work;
+            energy_before += energy_of(&block, processor);
+            arc
+        })
+    }
+}
+
+/// Blocks above top speed are never part of a plan, so their energy does not matter.
+#[inline(always)]
+fn energy_of(block: &Block, processor: &Processor) -> f64 {
+    (block.end - block.start) * processor.mean_power(block.speed.min(processor.top()))
+}
