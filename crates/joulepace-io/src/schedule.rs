@@ -6,16 +6,17 @@ use std::path::Path;
 use joulepace::Piece;
 
 use crate::jobs::Progress;
-use crate::table::{Role, Row, Table};
+use crate::table::{Kind, Role, Row, Table};
 use crate::units::{Scale, speed_scale};
 use crate::value::Fault;
 use crate::{Clock, Dialect, Error, Ids, TimeUnit, limits};
 
-const JOB: Role = Role { noun: "job names", flag: None, names: &["job", "job_id", "id"] };
-const START: Role = Role { noun: "start times", flag: None, names: &["start", "begin"] };
-const END: Role = Role { noun: "end times", flag: None, names: &["end", "finish", "stop"] };
-const SPEED: Role = Role { noun: "speeds", flag: None, names: &["speed"] };
-const CORE: Role = Role { noun: "cores", flag: None, names: &["core"] };
+const JOB: Role = Role { kind: Kind::Label, noun: "job names", flag: None, names: &["job", "job_id", "id"] };
+const START: Role = Role { kind: Kind::Instant, noun: "start times", flag: None, names: &["start", "begin"] };
+const END: Role =
+    Role { kind: Kind::Instant, noun: "end times", flag: None, names: &["end", "finish", "stop"] };
+const SPEED: Role = Role { kind: Kind::Amount, noun: "speeds", flag: None, names: &["speed"] };
+const CORE: Role = Role { kind: Kind::Label, noun: "cores", flag: None, names: &["core"] };
 
 const ROWS_BETWEEN_REPORTS: usize = 4096;
 

@@ -96,6 +96,7 @@ fn rejoin_text(table: &Table, row: &mut Row, layout: &Layout) -> Result<(), Erro
     };
     let texts: Vec<usize> = (0..table.columns.len())
         .filter(|&at| FREE_TEXT.contains(&table.columns[at].key().as_str()))
+        .take(FREE_TEXT.len())
         .collect();
     // Two text fields may share the surplus.
     let shares = texts.iter().enumerate().flat_map(|(position, &first)| {

@@ -1,23 +1,31 @@
 //! The names by which columns are found without flags.
 
 use super::JobOptions;
-use crate::table::{Column, Role, key};
+use crate::table::{Column, Kind, Role, key};
 use crate::value::is_value;
 
 pub(super) const RELEASE: Role = Role {
+    kind: Kind::Instant,
     noun: "release times",
     flag: Some("--release"),
     names: &["release", "arrival", "timestamp", "submit", "submission_time"],
 };
 pub(super) const WORK: Role = Role {
+    kind: Kind::Amount,
     noun: "work",
     flag: Some("--work or --runtime"),
     names: &["work", "cycles", "runtime", "duration"],
 };
-pub(super) const DEADLINE: Role =
-    Role { noun: "deadlines", flag: Some("--deadline"), names: &["deadline", "departure", "due"] };
-pub(super) const ID: Role = Role { noun: "job names", flag: Some("--id"), names: &["id", "job", "job_id"] };
-pub(super) const CORE: Role = Role { noun: "cores", flag: Some("--core"), names: &["core"] };
+pub(super) const DEADLINE: Role = Role {
+    kind: Kind::Instant,
+    noun: "deadlines",
+    flag: Some("--deadline"),
+    names: &["deadline", "departure", "due"],
+};
+pub(super) const ID: Role =
+    Role { kind: Kind::Label, noun: "job names", flag: Some("--id"), names: &["id", "job", "job_id"] };
+pub(super) const CORE: Role =
+    Role { kind: Kind::Label, noun: "cores", flag: Some("--core"), names: &["core"] };
 /// The names of [`WORK`] that stand for seconds at top speed.
 pub(super) const RUNTIME: Role = Role { names: &["runtime", "duration"], ..WORK };
 

@@ -21,6 +21,9 @@ pub(super) fn choose_clock(table: &Table, layout: &mut Layout) -> Clock {
     let TimeColumn { index, unit, assumed } = layout.release;
     let known = table.sample().filter(|row| !cluster::is_unknown(table, row, index));
     let values: Vec<Value> = known.filter_map(|row| table.columns[index].value(row).ok()).collect();
+    if passes_midnight(&values) {
+        layout.notes.push("the releases look like times of day that pass midnight, and were all put on one day; add their dates".into());
+    }
     let dates = matches!(values.first(), Some(Value::Date(_)));
     let alike = values.iter().filter(|value| matches!(value, Value::Date(_)) == dates);
     let earliest = alike
@@ -46,6 +49,16 @@ fn may_be_serial_dates(name: &str, values: &[Value]) -> bool {
     let is_named_so = name.contains("date") || name.contains("stamp");
     numbers().all(|days| (36_000.0..55_000.0).contains(&days))
         && (is_named_so || numbers().any(|days| days.fract() != 0.0))
+}
+
+fn passes_midnight(values: &[Value]) -> bool {
+    const HOUR: f64 = 3600.0;
+    values.windows(2).any(|pair| match pair {
+        [Value::Seconds(before), Value::Seconds(after)] => {
+            (18.0 * HOUR..24.0 * HOUR).contains(&before.to_f64()) && after.to_f64() < 6.0 * HOUR
+        }
+        _ => false,
+    })
 }
 
 /// A note for a first release that looks like a recent date in another unit.

@@ -131,21 +131,16 @@ impl JsonRows {
     fn skip_between_records(&mut self) -> Result<(), Error> {
         loop {
             let pending = self.input.pending();
-            let gap = match memchr::memchr2(
-                b'\n',
-                b'\r',
-                &pending[..if is_comment(pending) { pending.len() } else { 0 }],
-            ) {
-                Some(end) => end,
-                None if is_comment(pending) && self.input.ended() => pending.len(),
-                None => pending
+            let gap = if is_comment(pending) {
+                memchr::memchr2(b'\n', b'\r', pending).unwrap_or(pending.len())
+            } else {
+                pending
                     .iter()
                     .take_while(|byte| byte.is_ascii_whitespace() || matches!(byte, b',' | 0x1e))
-                    .count(),
+                    .count()
             };
             // A look ahead of a few bytes must not stop at the end of a block.
-            if !self.input.ended() && (pending.len() - gap < 64 || gap == 0 && is_comment(pending)) {
-                self.advance(gap.saturating_sub(1));
+            if !self.input.ended() && pending.len() - gap < 64 {
                 self.input.extend_record(self.line)?;
             } else if gap == 0 {
                 return Ok(());

@@ -22,7 +22,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub(crate) use column::{Column, key};
 pub(crate) use header::{is_total_label, starts_like_total};
-pub(crate) use roles::Role;
+pub(crate) use roles::{Kind, Role};
 pub(crate) use row::{Row, trim};
 pub(crate) use split::{Syntax, find_any};
 pub(crate) use text::TextRows;

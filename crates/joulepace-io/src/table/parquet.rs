@@ -46,6 +46,7 @@ enum Meaning {
     Instant(i32, Option<i32>),
     Days,
     Uuid,
+    HalfFloat,
 }
 
 fn damaged(error: ParquetError) -> String {
@@ -171,6 +172,7 @@ impl Meaning {
             }
             (Some(LogicalType::Time(kind)), _) => Self::Duration(power(&kind.unit)),
             (Some(LogicalType::Uuid), _) => Self::Uuid,
+            (Some(LogicalType::Float16), _) => Self::HalfFloat,
             (_, ConvertedType::TIMESTAMP_MILLIS) => Self::Instant(-3, Some(0)),
             (_, ConvertedType::TIMESTAMP_MICROS) => Self::Instant(-6, Some(0)),
             (_, ConvertedType::TIME_MILLIS) => Self::Duration(-3),
@@ -184,7 +186,7 @@ impl Meaning {
 
     fn integer(self, signed: i128, unsigned: u64) -> Value {
         match self {
-            Self::Plain | Self::Uuid => Value::Number(Exact::new(signed, 0)),
+            Self::Plain | Self::Uuid | Self::HalfFloat => Value::Number(Exact::new(signed, 0)),
             Self::Unsigned => Value::Number(Exact::new(unsigned.into(), 0)),
             Self::Decimal(power) => Value::Number(Exact::new(signed, power)),
             Self::Duration(power) => Value::Seconds(Exact::new(signed, power)),
@@ -199,6 +201,9 @@ impl Meaning {
                 Ok(digits) => row.set_value(column, Value::Number(Exact::new(digits, power))),
                 Err(_) => row.set_text(column, "a decimal of more than 38 digits"),
             },
+            Self::HalfFloat if let Ok(bytes) = bytes.try_into() => {
+                row.set_value(column, Value::Float(half::f16::from_le_bytes(bytes).into()))
+            }
             Self::Uuid => {
                 let dash = |at: usize| if matches!(at, 4 | 6 | 8 | 10) { "-" } else { "" };
                 let text: String =

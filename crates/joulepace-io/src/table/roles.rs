@@ -11,22 +11,33 @@ pub(crate) struct Role {
     /// The flag that names the column, if there is one.
     pub(crate) flag: Option<&'static str>,
     pub(crate) names: &'static [&'static str],
+    pub(crate) kind: Kind,
+}
+
+/// What a column holds, which decides what may follow its name.
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    /// Nothing: `Core (MHz)` assigns no cores.
+    Label,
+    /// A unit.
+    Amount,
+    /// A unit, and "time" or "date".
+    Instant,
 }
 
 impl Role {
-    /// 0 for one of the names, 1 for one with "time" or "date" added, each perhaps with a unit.
+    /// 0 for one of the names, and 1 for one with "time" or "date" added.
     fn distance(&self, column: &Column) -> Option<u8> {
-        let (stem, _) = column.stem_and_unit(|word| TimeUnit::named(word).is_some());
-        let rests = self.names.iter().filter_map(|name| stem.strip_prefix(&key(name)));
-        // A "job time" is no name, and a "core time" no core.
-        let is_time = !self.names.iter().any(|name| matches!(*name, "job" | "core" | "work" | "speed"));
-        rests
-            .filter_map(|rest| match rest {
-                "" => Some(0),
-                "time" | "date" if is_time => Some(1),
-                _ => None,
-            })
-            .min()
+        let stem = match self.kind {
+            Kind::Label => column.key(),
+            Kind::Amount | Kind::Instant => column.stem_and_unit(|word| TimeUnit::named(word).is_some()).0,
+        };
+        let distance = |name: &&str| match (stem.strip_prefix(&key(name))?, self.kind) {
+            ("", _) => Some(0),
+            ("time" | "date", Kind::Instant) => Some(1),
+            _ => None,
+        };
+        self.names.iter().filter_map(distance).min()
     }
 
     pub(crate) fn fits(&self, column: &Column) -> bool {
@@ -44,8 +55,10 @@ impl Role {
 impl Table {
     /// The one column that has a usual name of `role` and is not `taken`, if there is any.
     pub(crate) fn find(&self, role: &Role, taken: &[usize]) -> Result<Option<usize>, Error> {
-        let free =
-            self.columns.iter().filter(|column| !taken.contains(&column.index) && !self.is_minimum(column));
+        let free = self
+            .columns
+            .iter()
+            .filter(|column| !taken.contains(&column.index) && role.fits(column) && !self.is_minimum(column));
         let fitting: Vec<(u8, &Column)> =
             free.filter_map(|column| Some((role.distance(column)?, column))).collect();
         let least = fitting.iter().map(|(distance, _)| *distance).min();

@@ -126,7 +126,7 @@ fn detect(input: &Input, format: Option<Format>, known: Known<'_>) -> (Syntax, F
             syntax.comments = Comments::Spaced;
             rows = preview(input, syntax);
         }
-        (fitness(&rows, known), syntax)
+        (fitness(&rows, separator, known), syntax)
     });
     // Of equals the last wins, which is the first of `separators`.
     let syntax =
@@ -135,16 +135,26 @@ fn detect(input: &Input, format: Option<Format>, known: Known<'_>) -> (Syntax, F
 }
 
 /// How well rows make a table: by their shape, the names in the header, and the share of values.
-fn fitness(rows: &[Row], known: Known<'_>) -> (bool, usize, bool, usize) {
+fn fitness(rows: &[Row], separator: u8, known: Known<'_>) -> (bool, usize, bool, usize) {
     let start = Start::find(rows, known);
     let data: Vec<&Row> = rows[start.data..].iter().filter(|row| !row.commented).collect();
-    let named = start.header.is_some_and(|index| rows[index].len() > 1);
+    // The words of a padded CSV header are no names, since the real separators cling to them.
+    let is_cut_wrongly = |name: &str| match separator {
+        b' ' => name.contains([',', ';', '|']),
+        _ => name.ends_with([',', ';', '|']),
+    };
+    let named =
+        start.header.is_some_and(|index| rows[index].len() > 1 && !rows[index].texts().any(is_cut_wrongly));
     let shaped = data.iter().filter(|row| row.len() > 1 && row.count_values() > 0).count();
     let values: usize = data.iter().map(|row| row.count_values()).sum();
     let cells: usize =
         data.iter().map(|row| (0..row.len()).filter(|&column| !row.is_blank(column)).count()).sum();
+    let is_frayed =
+        data.first().is_some_and(|row| row.texts().any(|text| text.ends_with([',', ';']) || text == "|"));
+    let named = named && !(is_frayed && separator == b' ');
     let known = if named { start.known } else { 0 };
-    (known > 1 || 2 * shaped > data.len(), known, named, 100 * values / cells.max(1))
+    // A title may have known words too, so white space has to show rows of cells.
+    (known > 1 && separator != b' ' || 2 * shaped > data.len(), known, named, 100 * values / cells.max(1))
 }
 
 fn is_swf(rows: &[Row], name: &str) -> bool {
@@ -172,7 +182,8 @@ pub(super) fn is_sacct_header(row: &Row) -> bool {
 /// Rejoins the names that white space has cut apart, as in `release (ms)` and `Job ID`.
 pub(super) fn mend_spaced_header(header: &mut Row, data_width: usize) {
     const TAILS: [&str; 3] = ["time", "id", "date"];
-    for column in (1..header.len()).rev() {
+    // Joining takes quadratic time, and nobody lines up a thousand columns by hand.
+    for column in (1..header.len().min(1000)).rev() {
         let text = header.text(column).to_lowercase();
         let first_word = text.split(' ').next().unwrap_or_default();
         if text.starts_with(['(', '[']) || header.len() > data_width && TAILS.contains(&first_word) {

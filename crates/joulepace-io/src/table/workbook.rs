@@ -14,6 +14,8 @@ use crate::input::Input;
 use crate::value::{Exact, Stamp, Value};
 use crate::{Dialect, Error, limits};
 
+const UNCALCULATED: &str = "=(no result saved: open the workbook and save it)";
+
 type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 /// The rows of the sheet that `dialect` names, or else of the first with the most known columns.
@@ -106,8 +108,8 @@ fn choose_sheet(
 fn sheet_rows(book: &mut Book<'_>, name: &str, most: usize, packed: usize) -> Result<Vec<Row>, String> {
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
     let (mut rows, mut row, mut held) = (Vec::new(), Row::default(), 0);
-    while let Some(cell) = cells.next_cell().map_err(damaged)? {
-        let (line, column) = (u64::from(cell.get_position().0) + 1, cell.get_position().1 as usize);
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+        let (line, column) = (u64::from(cell.pos.0) + 1, cell.pos.1 as usize);
         if line != row.line {
             held += row.bytes() as u64;
             rows.extend((row.width() > 0).then(|| row.clone()));
@@ -118,7 +120,11 @@ fn sheet_rows(book: &mut Book<'_>, name: &str, most: usize, packed: usize) -> Re
         } else if column >= limits::COLUMNS {
             return Err(damaged("a cell lies past the last column"));
         }
-        store(cell.get_value(), column, &mut row);
+        match cell.value {
+            // Libraries save formulas without their results, which must not pass for empty cells.
+            DataRef::Empty if cell.formula.is_some() => row.set_text(column, UNCALCULATED),
+            value => store(&value, column, &mut row),
+        }
         check_held(packed, held + row.bytes() as u64)?;
     }
     rows.extend((row.width() > 0).then_some(row));

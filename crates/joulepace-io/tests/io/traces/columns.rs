@@ -37,6 +37,7 @@ fn optional_columns_follow_their_jobs_through_the_sort() {
     assert_eq!((bare.jobs.deadlines(), bare.jobs.cores()), (None, None));
     assert_eq!(names(&bare), ["1", "2", "3", "4"]);
     assert_eq!(read("release,work,deadline\n0,1,\n", &[]).jobs.deadlines(), None);
+    assert_eq!(read("release,work,Core (MHz)\n0,1,800\n", &[]).jobs.cores(), None);
     assert_eq!(read("departure,work\n0,1\n", &["release=departure"]).jobs.deadlines(), None);
 }
 

@@ -78,7 +78,7 @@ fn parquet_from_polars_keeps_its_types() {
         include_bytes!("fixtures/polars-lz4.parquet"),
     ];
     for content in files {
-        for work in ["work=work", "runtime=took", "work=small", "work=single"] {
+        for work in ["work=work", "runtime=took", "work=small", "work=single", "work=half"] {
             assert_eq!(
                 assert_three_jobs(content, &[work, "time-unit=ns"]).clock.format(0.0),
                 "1700000000.123456789"
@@ -95,6 +95,7 @@ fn workbooks_find_their_sheet_and_their_dates() {
         assert_eq!(names(&trace), ["7", "8", "9"]);
     }
     assert_three_jobs(BOOK, &["sheet=#2"]);
+    assert_refused(BOOK, &["deadline=Latest"], &["row 4, column 5", "no result saved"]);
     assert_refused(BOOK, &["sheet=Tasks"], &["\"Read me\", \"Jobs\""]);
     assert_refused(BOOK, &["work=Arrival", "release=Job"], &["sheet \"Jobs\", row 4, column 3"]);
 }

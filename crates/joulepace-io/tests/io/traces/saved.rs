@@ -16,6 +16,8 @@ fn layouts_give_the_same_jobs() {
         "release\twork\tnote\n0\t5\ta, b; c\n5\t2\t\n6\t1\td, e\n",
         "  release   work\n  0   5\n  5 \t 2 # short\n  6   1\n",
         "Job ID  Arrival time (s)  Work\n1 0 5\n2 5 2\n3 6 1\n",
+        "   Task ID,   Job ID,   Arrival time,   Cost max,   Work\n1, 1,  0, 9,  5\n1, 2,  5, 9,  2\n1, 3,  6, 9,  1\n",
+        "Task ID,\tJob ID,\trelease,\twork\n1,\t1,\t0,\t5\n1,\t2,\t5,\t2\n1,\t3,\t6,\t1\n",
         "| release | work |\n|---|---:|\n| 0 | 5 |\n| 5 | 2 |\n| 6 | 1 |\n",
         "```csv\nrelease,work\n0,5\n5,2\n6,1\n```\n",
         "# made by hand, on a \"Friday\n# release and work\nrelease,work\n0,5\n# the rest\n5,2\n6,1 # last\n",
@@ -50,6 +52,10 @@ fn tables_need_no_header() {
         "when,size\n0,5\n5,2\n6,1\n",
     ] {
         assert_three_jobs(content, &["release=#1", "work=#2"]);
+    }
+    // In the first, words of the header are usual names. In the second, words of the title are.
+    for top in ["Task ID,  Job ID,  Arrival max,  Work max", "Work by release\nx,y,from,size"] {
+        assert_three_jobs(format!("{top}\n1, 1, 0, 5\n1, 2, 5, 2\n1, 3, 6, 1\n"), &["release=#3", "work=#4"]);
     }
     assert_refused("0,5\n5,2\nn/a,n/a\n6,1\n", &["release=#1", "work=#2"], &["line 3", "n/a"]);
 }

@@ -84,6 +84,7 @@ fn doubtful_dates_are_refused() {
         &["line 3", "has a time zone"],
     );
     assert_refused("release,work,deadline\n2024-01-30,1,60\n", &[], &["deadline", "releases are dates"]);
+    assert!(has_note(&read("release,work\n23:59:58,1\n00:00:01,1\n", &[]), "midnight"));
     assert_refused("release,work\n10:30,1\n", &[], &["10:30", "00:10:30"]);
 }
 
