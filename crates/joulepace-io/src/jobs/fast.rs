@@ -58,6 +58,11 @@ impl FastReader {
     /// `None` for a table whose rows need more than this reader does.
     pub(super) fn new(table: &Table, layout: &Layout, clock: &Clock) -> Option<Self> {
         let syntax = table.syntax().filter(|_| !matches!(table.format, Format::Swf | Format::Sacct))?;
+        if layout.release.time_of_day.is_some()
+            || layout.deadline.is_some_and(|column| column.time_of_day.is_some())
+        {
+            return None;
+        }
         let time = |unit| match clock {
             _ if clock.is_dates() => Reading::Date,
             _ if clock.is_identity(unit) => Reading::AsWritten,
@@ -78,7 +83,8 @@ impl FastReader {
                 .zip(OPERANDS..)
                 .map(|(&column, slot)| (column, Field::Number(amount, slot))),
         );
-        let mut fields = vec![Field::Ignored; table.columns.len()];
+        let mut fields =
+            vec![Field::Ignored; table.columns.len().max(table.header_cells().saturating_sub(1))];
         for (column, field) in roles {
             let has_points = matches!(field, Field::Id | Field::Core | Field::Number(Reading::Date, _))
                 || table.columns[column].style.with_point == Some(DecimalMark::Point);

@@ -2,6 +2,7 @@
 
 use super::expression::Expression;
 use super::names::{CORE, DEADLINE, ID, RELEASE, RUNTIME, WORK};
+use super::time_column::TimeColumn;
 use super::{JobOptions, cluster};
 use crate::error::quoted;
 use crate::table::{Role, Table};
@@ -15,15 +16,6 @@ pub(super) struct Layout {
     pub(super) id: Option<usize>,
     pub(super) core: Option<usize>,
     pub(super) notes: Vec<String>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct TimeColumn {
-    pub(super) index: usize,
-    /// The unit of bare numbers.
-    pub(super) unit: TimeUnit,
-    /// Neither a flag nor the header gave the unit.
-    pub(super) assumed: bool,
 }
 
 pub(super) struct Work {
@@ -75,12 +67,16 @@ impl Layout {
             id => id,
         };
         let core = optional(table, &CORE, options.core.as_deref(), &taken)?;
+        taken.extend(&work.expression.columns);
+        let release = release.with_time_of_day(table, &taken, &mut notes);
+        let deadline = deadline.map(|column| column.with_time_of_day(table, &taken, &mut notes));
         Ok(Self { release, deadline, work, id, core, notes })
     }
 
     pub(super) fn columns_used(&self) -> Vec<usize> {
-        let single = [Some(self.release.index), self.deadline.map(|column| column.index), self.id, self.core];
-        single.into_iter().flatten().chain(self.work.expression.columns.iter().copied()).collect()
+        let times = [Some(self.release), self.deadline].into_iter().flatten();
+        let single = times.flat_map(|time| [Some(time.index), time.time_of_day]).chain([self.id, self.core]);
+        single.flatten().chain(self.work.expression.columns.iter().copied()).collect()
     }
 }
 
@@ -139,7 +135,7 @@ fn release_column(
         _ => {}
     }
     let unit = flag.or(header);
-    Ok(TimeColumn { index, unit: unit.unwrap_or_default(), assumed: unit.is_none() })
+    Ok(TimeColumn { index, unit: unit.unwrap_or_default(), assumed: unit.is_none(), time_of_day: None })
 }
 
 fn is_epoch_label(text: &str) -> bool {
@@ -164,7 +160,7 @@ fn deadline_column(
     }
     // One flag overrules a wrong unit in both headers.
     let own = header.filter(|_| header != table.time_unit(release.index));
-    TimeColumn { index, unit: own.unwrap_or(release.unit), assumed: false }
+    TimeColumn { index, unit: own.unwrap_or(release.unit), assumed: false, time_of_day: None }
 }
 
 /// One column is a time and follows its header or the flag. Arithmetic is in seconds as written.

@@ -12,7 +12,9 @@ mod expression;
 mod fast;
 mod layout;
 mod names;
+mod origin;
 mod rows;
+mod time_column;
 
 use std::path::Path;
 
@@ -128,7 +130,7 @@ fn read_table(
 ) -> Result<Trace, Error> {
     let mut layout = Layout::find(table, options)?;
     table.keep_only(&layout.columns_used());
-    let clock = rows::choose_clock(table, &mut layout);
+    let clock = origin::choose_clock(table, &mut layout);
     let fast = FastReader::new(table, &layout, &clock);
     let mut jobs = Collector::new(options.summary_only);
     let (mut row, mut rows_read, mut columns_seen) = (Row::default(), 0, table.columns.len());

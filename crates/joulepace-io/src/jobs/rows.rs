@@ -2,77 +2,16 @@
 
 use super::cluster;
 use super::collect::{Collector, Job, LARGEST};
-use super::layout::{Layout, TimeColumn};
+use super::layout::Layout;
+use super::time_column::TimeColumn;
 use crate::error::quoted;
 use crate::table::{Row, Table};
-use crate::value::{Exact, Fault, Value};
+use crate::value::{Fault, Value};
 use crate::{Clock, Error, TimeUnit};
-
-/// Traces that start within this many seconds of zero keep their own numbers. A double resolves a
-/// tenth of a picosecond there.
-const UNSHIFTED_SECONDS: f64 = 1000.0;
 
 /// How people and programs leave a deadline open.
 const NO_DEADLINE: [&str; 14] =
     ["", "-", "–", "none", "null", "na", "n/a", "nat", "<na>", "\\n", "inf", "+inf", "infinity", "never"];
-
-/// Puts the origin at the earliest release of the sample.
-pub(super) fn choose_clock(table: &Table, layout: &mut Layout) -> Clock {
-    let TimeColumn { index, unit, assumed } = layout.release;
-    let known = table.sample().filter(|row| !cluster::is_unknown(table, row, index));
-    let values: Vec<Value> = known.filter_map(|row| table.columns[index].value(row).ok()).collect();
-    if passes_midnight(&values) {
-        layout.notes.push("the releases look like times of day that pass midnight, and were all put on one day; add their dates".into());
-    }
-    let dates = matches!(values.first(), Some(Value::Date(_)));
-    let alike = values.iter().filter(|value| matches!(value, Value::Date(_)) == dates);
-    let earliest = alike
-        .filter_map(|value| Some((value.to_seconds(unit)?.floor_at(-9)?, value)))
-        .min_by_key(|&(nanos, _)| nanos);
-    match earliest {
-        Some((nanos, Value::Date(stamp))) => Clock::dates(nanos, stamp.zone),
-        Some((nanos, _)) => {
-            let seconds = Exact::new(nanos, -9).to_f64();
-            if assumed {
-                let may_be_days = may_be_serial_dates(&table.columns[index].key(), &values);
-                layout.notes.extend(doubt_about_seconds(seconds, may_be_days));
-            }
-            Clock::numbers(if seconds.abs() < UNSHIFTED_SECONDS { 0 } else { nanos }).with_unit(unit)
-        }
-        None => Clock::default(),
-    }
-}
-
-/// Whether these could be days since 1900, which is what a spreadsheet's dates are without their format.
-fn may_be_serial_dates(name: &str, values: &[Value]) -> bool {
-    let numbers = || values.iter().filter_map(Value::to_f64);
-    let is_named_so = name.contains("date") || name.contains("stamp");
-    numbers().all(|days| (36_000.0..55_000.0).contains(&days))
-        && (is_named_so || numbers().any(|days| days.fract() != 0.0))
-}
-
-fn passes_midnight(values: &[Value]) -> bool {
-    const HOUR: f64 = 3600.0;
-    values.windows(2).any(|pair| match pair {
-        [Value::Seconds(before), Value::Seconds(after)] => {
-            (18.0 * HOUR..24.0 * HOUR).contains(&before.to_f64()) && after.to_f64() < 6.0 * HOUR
-        }
-        _ => false,
-    })
-}
-
-/// A note for a first release that looks like a recent date in another unit.
-fn doubt_about_seconds(first: f64, may_be_days: bool) -> Option<String> {
-    let is_recent = |seconds: f64| (9e8..4.2e9).contains(&seconds);
-    let (what, unit) =
-        match [(1e3, "ms"), (1e6, "us"), (1e9, "ns")].into_iter().find(|(scale, _)| is_recent(first / scale))
-        {
-            Some((_, unit)) => (format!("Unix time in {unit}"), unit),
-            None if may_be_days => ("a spreadsheet's dates".into(), "d"),
-            None => return None,
-        };
-    Some(format!("the releases were read as seconds but look like {what}; if so, pass --time-unit {unit}"))
-}
 
 pub(super) fn add_job(
     table: &Table,
@@ -120,7 +59,7 @@ impl Cells<'_> {
     }
 
     fn instant(&self, time: TimeColumn) -> Result<f64, Error> {
-        let offset = self.table.columns[time.index].value(self.row).and_then(|value| match &value {
+        let offset = time.value(self.table, self.row).and_then(|value| match &value {
             Value::Date(stamp) if stamp.zone.is_none() && self.clock.zone_offset().is_some() => {
                 Err(Fault::Invalid(
                     "has no time zone, but the earliest release has one; give all times a zone, or none",

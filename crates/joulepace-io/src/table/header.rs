@@ -105,7 +105,7 @@ pub(super) fn columns(rows: &[Row], start: &Start) -> Vec<Column> {
         (!matches!(unit, "" | "-")).then(|| unit.to_owned())
     };
     let column = |index| Column { unit_below: unit_below(index), ..Column::new(index, &header.text(index)) };
-    // An unnamed last column is one only if the first row uses it. Otherwise a cell there has slipped.
+    // An unnamed last column is one only if the first row uses it.
     let first = rows[start.data..].iter().find(|row| !row.commented);
     (0..header.width().max(first.map_or(0, Row::width).min(header.len()))).map(column).collect()
 }

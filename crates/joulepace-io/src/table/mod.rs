@@ -146,7 +146,7 @@ impl Table {
             self.columns
                 .extend(rows.keys.iter().enumerate().skip(known).map(|(index, key)| Column::new(index, key)));
             self.apply_conventions();
-        } else if row.width() > self.columns.len() && !matches!(self.format, Format::Swf | Format::Sacct) {
+        } else if row.width() > self.columns.len() && self.may_have_slipped(row) {
             let remedy = match self.source.separator() {
                 Some(b',') => "put cells that hold a comma in quotes, or write numbers with a decimal point",
                 Some(_) => "put cells that hold the separator in quotes",
@@ -161,6 +161,12 @@ impl Table {
             return Err(self.row_error(row, message));
         }
         Ok(())
+    }
+
+    /// Whether cells past the last column may mean that a separator in the text has shifted the row.
+    /// Notes beside a table in a spreadsheet do not, and its CSV has as many cells in the header.
+    fn may_have_slipped(&self, row: &Row) -> bool {
+        !matches!(self.format, Format::Swf | Format::Sacct | Format::Xlsx) && row.len() > self.header_cells()
     }
 
     /// The first rows of data, as far as they have not been read.

@@ -150,7 +150,7 @@ fn fitness(rows: &[Row], separator: u8, known: Known<'_>) -> (bool, usize, bool,
     let cells: usize =
         data.iter().map(|row| (0..row.len()).filter(|&column| !row.is_blank(column)).count()).sum();
     let is_frayed =
-        data.first().is_some_and(|row| row.texts().any(|text| text.ends_with([',', ';']) || text == "|"));
+        data.last().is_some_and(|row| row.texts().any(|text| text.ends_with([',', ';']) || text == "|"));
     let named = named && !(is_frayed && separator == b' ');
     let known = if named { start.known } else { 0 };
     // A title may have known words too, so white space has to show rows of cells.
@@ -158,12 +158,14 @@ fn fitness(rows: &[Row], separator: u8, known: Known<'_>) -> (bool, usize, bool,
 }
 
 fn is_swf(rows: &[Row], name: &str) -> bool {
-    let Some(first) = rows.iter().find(|row| !row.commented) else { return false };
-    let numbers = first.texts().take_while(|text| Exact::parse(text.as_bytes()).is_some()).count();
     let declared = name.to_lowercase().contains(".swf")
-        || rows
-            .iter()
-            .any(|row| row.commented && matches!(&*row.text(0), "MaxProcs:" | "MaxJobs:" | "UnixStartTime:"));
+        || rows.iter().any(|row| {
+            row.commented
+                && (row.text(0) == "Version:" && row.text(1) == "2.2"
+                    || matches!(&*row.text(0), "MaxProcs:" | "MaxJobs:" | "UnixStartTime:"))
+        });
+    let Some(first) = rows.iter().find(|row| !row.commented) else { return declared };
+    let numbers = first.texts().take_while(|text| Exact::parse(text.as_bytes()).is_some()).count();
     numbers == SWF_COLUMNS.len()
         || numbers >= 5
             && (declared || first.len() >= SWF_COLUMNS.len() && first.texts().any(|text| text == "-1"))

@@ -25,6 +25,7 @@ fn layouts_give_the_same_jobs() {
         "# Some work\n# release work\n0 5\n5 2\n6 1\n",
         "Work at each release\n\nrelease,work\n0,5\n5,2\n6,1\n",
         "Report,\nExported,2024-01-31\nDuration,3600\n,\nrelease,work\n0,5\n5,2\n6,1\n",
+        "release,work,,\n0,5,,\n5,2,,a note\n6,1,,\n",
         "Times,Values\nrelease,work\n0,5\n5,2\n6,1\n",
         "release,work\nms,cycles\n0,5\n5000,2\n6000,1\n",
         "release,work\n-,-\n0,5\n5,2\n6,1\n",
@@ -120,6 +121,7 @@ fn thousands_and_decimal_marks_follow_the_evidence() {
     for content in ["release,work\n0,\"1,234\"\n", "release;work\n0;1,234\n", "release;work\n0;1.234\n"] {
         assert_refused(content, &[], &["line 2", "234", "--decimal"]);
     }
+    assert_refused("release,work,\n0,5,\n1,2,5,\n", &[], &["line 3", "3 cells"]);
     assert_refused("release,work\n0,5\n1,2,5\n", &[], &["line 3", "3 cells", "decimal point"]);
 }
 

@@ -66,6 +66,15 @@ fn spellings_of_a_zone_agree() {
 }
 
 #[test]
+fn a_day_and_its_time_may_be_two_columns() {
+    let rows = "2024-01-31,23:59:55,5\n2024-02-01,00:00,2\n2024-02-01,12:00:01 AM,1\n";
+    assert!(has_note(&assert_three_jobs(format!("Arrival Date,Time,Work\n{rows}"), &[]), "times of day"));
+    assert_three_jobs(rows.replace(" AM", "AM").replace(',', " "), &["release=#1", "work=#3"]);
+    let trace = read("arrival,time\n2024-01-31,00:00:05\n", &["runtime=time"]);
+    assert_eq!((&*trace.clock.format(0.0), trace.jobs.work()), ("2024-01-31T00:00:00", &[5.0][..]));
+}
+
+#[test]
 fn doubtful_dates_are_refused() {
     assert_refused("release,work\n03/04/2024,1\n", &[], &["line 2", "03/04/2024", "--date-order"]);
     assert_eq!(first_instant("03/04/2024", &["date-order=dmy"]), "2024-04-03T00:00:00");

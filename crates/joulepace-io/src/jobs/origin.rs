@@ -1,0 +1,70 @@
+//! Sets a trace's clock from its first rows, and doubts releases that look misread.
+
+use super::cluster;
+use super::layout::Layout;
+use super::time_column::TimeColumn;
+use crate::Clock;
+use crate::table::Table;
+use crate::value::{Exact, Value};
+
+/// Traces that start within this many seconds of zero keep their own numbers. A double resolves a
+/// tenth of a picosecond there.
+const UNSHIFTED_SECONDS: f64 = 1000.0;
+
+/// Puts the origin at the earliest release of the sample.
+pub(super) fn choose_clock(table: &Table, layout: &mut Layout) -> Clock {
+    let TimeColumn { index, unit, assumed, .. } = layout.release;
+    let known = table.sample().filter(|row| !cluster::is_unknown(table, row, index));
+    let values: Vec<Value> = known.filter_map(|row| layout.release.value(table, row).ok()).collect();
+    if passes_midnight(&values) {
+        layout.notes.push("the releases look like times of day that pass midnight, and were all put on one day; add their dates".into());
+    }
+    let dates = matches!(values.first(), Some(Value::Date(_)));
+    let alike = values.iter().filter(|value| matches!(value, Value::Date(_)) == dates);
+    let earliest = alike
+        .filter_map(|value| Some((value.to_seconds(unit)?.floor_at(-9)?, value)))
+        .min_by_key(|&(nanos, _)| nanos);
+    match earliest {
+        Some((nanos, Value::Date(stamp))) => Clock::dates(nanos, stamp.zone),
+        Some((nanos, _)) => {
+            let seconds = Exact::new(nanos, -9).to_f64();
+            if assumed {
+                let may_be_days = may_be_serial_dates(&table.columns[index].key(), &values);
+                layout.notes.extend(doubt_about_seconds(seconds, may_be_days));
+            }
+            Clock::numbers(if seconds.abs() < UNSHIFTED_SECONDS { 0 } else { nanos }).with_unit(unit)
+        }
+        None => Clock::default(),
+    }
+}
+
+/// Whether these could be days since 1900, which is what a spreadsheet's dates are without their format.
+fn may_be_serial_dates(name: &str, values: &[Value]) -> bool {
+    let numbers = || values.iter().filter_map(Value::to_f64);
+    let is_named_so = name.contains("date") || name.contains("stamp");
+    numbers().all(|days| (36_000.0..55_000.0).contains(&days))
+        && (is_named_so || numbers().any(|days| days.fract() != 0.0))
+}
+
+fn passes_midnight(values: &[Value]) -> bool {
+    const HOUR: f64 = 3600.0;
+    values.windows(2).any(|pair| match pair {
+        [Value::Seconds(before), Value::Seconds(after)] => {
+            (18.0 * HOUR..24.0 * HOUR).contains(&before.to_f64()) && after.to_f64() < 6.0 * HOUR
+        }
+        _ => false,
+    })
+}
+
+/// A note for a first release that looks like a recent date in another unit.
+fn doubt_about_seconds(first: f64, may_be_days: bool) -> Option<String> {
+    let is_recent = |seconds: f64| (9e8..4.2e9).contains(&seconds);
+    let (what, unit) =
+        match [(1e3, "ms"), (1e6, "us"), (1e9, "ns")].into_iter().find(|(scale, _)| is_recent(first / scale))
+        {
+            Some((_, unit)) => (format!("Unix time in {unit}"), unit),
+            None if may_be_days => ("a spreadsheet's dates".into(), "d"),
+            None => return None,
+        };
+    Some(format!("the releases were read as seconds but look like {what}; if so, pass --time-unit {unit}"))
+}
