@@ -37,19 +37,28 @@ impl<'a> Priced<'a> {
         Ok(point)
     }
 
-    /// The ends to draw the curve between. An endless slow side stops at half the trace's length,
-    /// and no nearer than tenfold to the other side. An endless fast side stops at a hundred times
-    /// the other side's energy.
+    fn spending(&self, joules: f64) -> Result<Spot> {
+        Ok(self.queue.spending(joules)?.spot)
+    }
+
+    /// The ends to draw the curve between. An endless fast side stops at a hundred times the other
+    /// side's energy.
     fn range(&self, budget: Option<f64>) -> Result<(Spot, Spot)> {
-        let spending = |joules| self.queue.spending(joules).map(|run| run.spot);
-        let fast = budget.map(spending).transpose()?.or(self.queue.fastest());
-        let slow = match self.queue.cheapest() {
-            Some(cheapest) => cheapest,
-            None => self
-                .queue
-                .taking((self.extent.length / 2.0).max(fast.map_or(0.0, |fast| 10.0 * fast.latency)))?,
-        };
-        Ok((slow, fast.map_or_else(|| spending(100.0 * slow.energy), Ok)?))
+        let fast = budget.map(|joules| self.spending(joules)).transpose()?.or(self.queue.fastest());
+        let slow = self.queue.cheapest().map_or_else(|| self.slow_cut(fast), Ok)?;
+        Ok((slow, fast.map_or_else(|| self.spending(100.0 * slow.energy), Ok)?))
+    }
+
+    /// An endless slow side stops at half the trace's length, and no nearer than tenfold to the
+    /// other side, or sooner if the energy comes within 1% of its limit.
+    fn slow_cut(&self, fast: Option<Spot>) -> Result<Spot> {
+        let least = self.queue.least_energy();
+        let near_the_limit = least + (least / 100.0).min(fast.map_or(least, |fast| (fast.energy - least) / 10.0));
+        let seconds = (self.extent.length / 2.0).max(fast.map_or(0.0, |fast| 10.0 * fast.latency));
+        match self.queue.taking(seconds) {
+            Ok(spot) if spot.energy >= near_the_limit => Ok(spot),
+            _ => self.spending(near_the_limit).or_else(|error| fast.ok_or(error)),
+        }
     }
 
     /// A point inside `segment`, and the segments on either side of it. The solve at the chord's
@@ -80,7 +89,7 @@ impl<'a> Priced<'a> {
 
 impl Method for Priced<'_> {
     fn at_budget(&self, joules: f64) -> Result<CurvePoint> {
-        self.point(self.queue.spending(joules)?.spot)
+        self.point(self.spending(joules)?)
     }
 
     fn at_time(&self, seconds: f64) -> Result<CurvePoint> {

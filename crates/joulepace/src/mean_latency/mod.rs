@@ -16,6 +16,7 @@ use crate::numeric::Sum;
 use crate::processor::Processor;
 use crate::profile::{Cost, Profile};
 use crate::solve::{Lane, Problem, Solution, least_energy};
+use crate::threads;
 use crate::windows::Windows;
 use response::Response;
 
@@ -149,6 +150,10 @@ impl<'a> Queue<'a> {
         self.has_cheapest.then(|| self.at_price(self.lowest_price()).spot)
     }
 
+    pub(crate) fn least_energy(&self) -> f64 {
+        self.least_energy
+    }
+
     pub(crate) fn fastest(&self) -> Option<Spot> {
         self.fastest
     }
@@ -165,7 +170,7 @@ impl<'a> Queue<'a> {
     pub(crate) fn at_price(&self, price: f64) -> Run {
         let windows = self.windows();
         let response = Response::new(&self.problem.processor, price / windows.len() as f64, windows.len());
-        self.run(pools::paces(windows, response), price)
+        self.run(pools::paces(windows, &response), price)
     }
 
     fn at_speed(&self, speed: f64) -> Run {
@@ -175,25 +180,36 @@ impl<'a> Queue<'a> {
     /// Starts each job as soon as it can, so any paces make a valid plan.
     fn run(&self, paces: Vec<f64>, price: f64) -> Run {
         let (windows, processor) = (self.windows(), &self.problem.processor);
-        let (mut now, mut latency, mut cost) =
-            (Sum::from(self.problem.origin), Sum::default(), Cost::default());
-        let (mut last_pace, mut energy_per_work) = (f64::NAN, 0.0);
-        for ((&release, &work), &pace) in windows.release.iter().zip(windows.work).zip(&paces) {
-            if pace != last_pace {
-                (last_pace, energy_per_work) = (pace, processor.energy_per_work(pace.recip()));
-            }
-            now = now.at_least(release) + work * pace;
-            latency += now.since(release);
-            cost.energy += work * energy_per_work;
-            cost.busy += work * pace;
-        }
-        let energy = self.problem.energy(cost, now);
+        let (cost, (finish, latency)) = threads::join(
+            windows.len(),
+            || cost_of(windows.work, &paces, processor),
+            || finish_and_latency(windows, &paces),
+        );
+        let energy = self.problem.energy(cost, finish);
         // An infinite speed makes NaN of its energy.
         let energy = if energy.is_nan() { f64::INFINITY } else { energy };
-        Run {
-            paces,
-            finish: now,
-            spot: Spot { energy, latency: latency.value() / windows.len() as f64, price },
-        }
+        Run { paces, finish, spot: Spot { energy, latency, price } }
     }
+}
+
+fn cost_of(work: &[f64], paces: &[f64], processor: &Processor) -> Cost {
+    let (mut cost, mut last_pace, mut energy_per_work) = (Cost::default(), f64::NAN, 0.0);
+    for (&work, &pace) in work.iter().zip(paces) {
+        if pace != last_pace {
+            (last_pace, energy_per_work) = (pace, processor.energy_per_work(pace.recip()));
+        }
+        cost.energy += work * energy_per_work;
+        cost.busy += work * pace;
+    }
+    cost
+}
+
+/// The last completion and the mean latency.
+fn finish_and_latency(windows: Windows<'_>, paces: &[f64]) -> (Sum, f64) {
+    let (mut now, mut latency) = (Sum::from(windows.release[0]), Sum::default());
+    for ((&release, &work), &pace) in windows.release.iter().zip(windows.work).zip(paces) {
+        now = now.at_least(release) + work * pace;
+        latency += now.since(release);
+    }
+    (now, latency.value() / windows.len() as f64)
 }

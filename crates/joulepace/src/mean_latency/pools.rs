@@ -13,6 +13,7 @@ use std::ops::Range;
 
 use super::between;
 use super::response::Response;
+use crate::threads;
 use crate::windows::Windows;
 
 /// Interpolating within a bracket loses less than its width times the difference it makes in time.
@@ -24,37 +25,45 @@ const PRECISION: f64 = 1e-10;
 const TRUSTED_TRIALS: u32 = 6;
 
 /// The best pace for each job.
-pub(super) fn paces(windows: Windows<'_>, response: Response<'_>) -> Vec<f64> {
-    let alone = response.alone();
-    let mut paces = vec![alone; windows.len()];
-    let mut solver = Solver::new(response);
-    let last = windows.len() - 1;
-    // No job is slower than it would be alone, so where the core idles even then, the problem splits.
-    let (mut first, mut backlog) = (0, 0.0);
-    for job in 0..last {
-        backlog += windows.work[job] * alone - (windows.release[job + 1] - windows.release[job]);
-        if backlog <= 0.0 {
-            if job > first {
-                solver.solve(Stretch::of(windows, first, &mut paces[first..=job]), 1.0);
-            }
-            (first, backlog) = (job + 1, 0.0);
-        }
-    }
-    solver.solve(Stretch::of(windows, first, &mut paces[first..]), solver.response.last_weight);
+///
+/// No job is slower than it would be alone, so where the core idles even then, the problem splits.
+pub(super) fn paces(windows: Windows<'_>, response: &Response<'_>) -> Vec<f64> {
+    let Windows { release, work, .. } = windows;
+    let mut paces = vec![response.alone(); windows.len()];
+    let all = Stretch { release, work, fast: &mut paces };
+    let cut = all.last_fresh_start(0..windows.len() / 2, all.fast);
+    let (early, late) = all.split_at(cut);
+    let solve = |stretch, last_weight| Solver::new(response.clone()).solve_all(stretch, last_weight);
+    threads::join(2 * cut, || solve(early, 1.0), || solve(late, response.last_weight));
     paces
 }
 
 /// Jobs that no others affect. Positions count from the first of them.
 struct Stretch<'s> {
+    /// May go on past the stretch, as may `work`.
     release: &'s [f64],
     work: &'s [f64],
     /// Each job's pace at the high end of its bracket, and in the end its answer.
     fast: &'s mut [f64],
 }
 
-impl<'s> Stretch<'s> {
-    fn of(windows: Windows<'s>, first: usize, fast: &'s mut [f64]) -> Self {
-        Self { release: &windows.release[first..], work: &windows.work[first..], fast }
+impl Stretch<'_> {
+    fn split_at(self, job: usize) -> (Self, Self) {
+        let (early, late) = self.fast.split_at_mut(job);
+        (
+            Self { release: self.release, work: self.work, fast: early },
+            Self { release: &self.release[job..], work: &self.work[job..], fast: late },
+        )
+    }
+
+    /// How many jobs run before the core first idles, at the paces in `fast`.
+    fn first_busy(&self) -> usize {
+        let mut backlog = 0.0;
+        let is_last = |job: usize| {
+            backlog += self.work[job] * self.fast[job] - self.gap(job);
+            backlog <= 0.0
+        };
+        (0..self.fast.len().saturating_sub(1)).position(is_last).map_or(self.fast.len(), |job| job + 1)
     }
 
     /// From `job`'s release to the next.
@@ -127,16 +136,29 @@ impl<'p> Solver<'p> {
         Self { response, slow: Vec::new(), trial: Vec::new(), groups: Vec::new(), pools: Vec::new() }
     }
 
+    /// Solves each busy stretch in turn. `fast` starts as the pace of a job alone.
+    fn solve_all(&mut self, mut rest: Stretch<'_>, last_weight: f64) {
+        while !rest.fast.is_empty() {
+            let count = rest.first_busy();
+            let (busy, later) = rest.split_at(count);
+            let last_weight = if later.fast.is_empty() { last_weight } else { 1.0 };
+            if count > 1 || last_weight > 1.0 {
+                self.solve(busy, last_weight);
+            }
+            rest = later;
+        }
+    }
+
     fn solve(&mut self, mut stretch: Stretch<'_>, last_weight: f64) {
         let count = stretch.fast.len();
-        if self.slow.len() < count {
-            self.slow.resize(count, 0.0);
-            self.trial.resize(count, 0.0);
-        }
         let high = (count - 1) as f64 + last_weight;
         self.response.fill(high, stretch.fast);
-        let rest = 0..stretch.last_fresh_start(0..count - 1, stretch.fast);
-        self.push(&mut stretch, Group { jobs: rest, low: 0.0, high, trials: 0, dropped: None });
+        let open = stretch.last_fresh_start(0..count - 1, stretch.fast);
+        if self.slow.len() < open {
+            self.slow.resize(open, 0.0);
+            self.trial.resize(open, 0.0);
+        }
+        self.push(&mut stretch, Group { jobs: 0..open, low: 0.0, high, trials: 0, dropped: None });
         while let Some(group) = self.groups.pop() {
             self.narrow(&mut stretch, group);
         }

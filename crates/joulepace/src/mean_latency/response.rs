@@ -13,6 +13,7 @@ use crate::processor::Processor;
 /// Stands in for standing still, so that times stay finite.
 const SLOWEST_PACE: f64 = 1e200;
 
+#[derive(Clone)]
 enum Rule<'p> {
     /// The speed rises smoothly from the weight `start` on.
     Smooth { processor: &'p Processor, price: f64, start: f64 },
@@ -33,6 +34,7 @@ impl Rule<'_> {
 }
 
 /// From a weight to a pace, in seconds per unit of work. The pace never rises with the weight.
+#[derive(Clone)]
 pub(super) struct Response<'p> {
     rule: Rule<'p>,
     /// The paces for weights 1, 2, 3 and so on, which are most of those asked for.
