@@ -2,8 +2,9 @@
 
 use super::{Model, Processor};
 
-/// Stands in for speed 0 in energy per unit of work, which has only a limit there.
-const CRAWL: f64 = 1e-300;
+/// Stands in for speed 0 in energy per unit of work, which has only a limit there. Any lower, and a
+/// quiet, wide radio's power would lose its digits to underflow.
+const CRAWL: f64 = 1e-260;
 
 impl Processor {
     /// The slowest speed worth running at. A lower mean speed is this one mixed with idling.
