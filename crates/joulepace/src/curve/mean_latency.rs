@@ -53,7 +53,8 @@ impl<'a> Priced<'a> {
     /// other side, or sooner if the energy comes within 1% of its limit.
     fn slow_cut(&self, fast: Option<Spot>) -> Result<Spot> {
         let least = self.queue.least_energy();
-        let near_the_limit = least + (least / 100.0).min(fast.map_or(least, |fast| (fast.energy - least) / 10.0));
+        let near_the_limit =
+            least + (least / 100.0).min(fast.map_or(least, |fast| (fast.energy - least) / 10.0));
         let seconds = (self.extent.length / 2.0).max(fast.map_or(0.0, |fast| 10.0 * fast.latency));
         match self.queue.taking(seconds) {
             Ok(spot) if spot.energy >= near_the_limit => Ok(spot),
@@ -124,7 +125,7 @@ impl Method for Priced<'_> {
                 segments.push(half);
             }
         }
-        spots.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+        spots.sort_by(|a, b| a.energy.total_cmp(&b.energy).then(b.latency.total_cmp(&a.latency)));
         spots.into_iter().map(|spot| self.point(spot)).collect()
     }
 }

@@ -10,7 +10,7 @@
 
 use super::{Queue, Run, Spot, between};
 use crate::error::{Error, NoPlan, Result};
-use crate::numeric::{ENERGY_ROUNDING, first_where};
+use crate::numeric::{ENERGY_ROUNDING, first_where, tick};
 use crate::solve::require_budget;
 
 const HIGHEST_PRICE: f64 = 1e300;
@@ -66,7 +66,8 @@ impl Queue<'_> {
             self.search(Target::Energy(budget), self.price_near(speed))?
         };
         // The lowest price may cost a little more than the least energy, but never this much.
-        if run.spot.energy > budget * (1.0 + 1e-10) {
+        let idle_rounding = self.problem.idle_energy(tick(self.problem.origin, run.finish.value()) * 4.0);
+        if run.spot.energy > budget * (1.0 + 1e-10) + idle_rounding {
             return Err(Error::out_of_range());
         }
         run.spot.energy = run.spot.energy.min(budget);
@@ -121,7 +122,7 @@ impl Queue<'_> {
             let has_gained = replaced.is_none_or(|old| miss.abs() < 0.7 * self.miss(target, old.spot).abs());
             let next = match (&slow, &fast) {
                 (Some(slow), Some(fast)) => {
-                    self.next_price(target, [slow.spot, fast.spot], has_gained.then_some(&trials))
+                    self.next_price(target, [slow.spot, fast.spot], has_gained.then_some(&trials[..]))
                 }
                 _ => Some(price_beyond(&trials, is_passed).clamp(lowest, HIGHEST_PRICE)),
             };
@@ -139,12 +140,7 @@ impl Queue<'_> {
     }
 
     /// The next price within a bracket; `None` once a mix of its ends is good enough.
-    fn next_price(
-        &self,
-        target: Target,
-        [slow, fast]: [Spot; 2],
-        trials: Option<&Vec<Trial>>,
-    ) -> Option<f64> {
+    fn next_price(&self, target: Target, [slow, fast]: [Spot; 2], trials: Option<&[Trial]>) -> Option<f64> {
         let mixed = slow.toward(fast, target.share(slow, fast));
         let (tangent, gap) = nearer_tangent(slow, fast, mixed);
         if gap <= (Spot { price: tangent.price, ..mixed }).tolerance() && gap.is_finite() {
@@ -153,7 +149,7 @@ impl Queue<'_> {
         let is_inside = |price: &f64| slow.price < *price && *price < fast.price;
         let ends = [slow, fast].map(|spot| Trial { price: spot.price, miss: self.miss(target, spot) });
         let interpolated = trials.and_then(|trials| {
-            let mut nearest = trials.clone();
+            let mut nearest = trials.to_vec();
             nearest.sort_by(|a, b| a.miss.abs().total_cmp(&b.miss.abs()));
             Some(secant(nearest[0], nearest[1])).filter(is_inside).or(Some(secant(ends[0], ends[1])))
         });

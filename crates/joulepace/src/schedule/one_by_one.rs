@@ -15,7 +15,9 @@ pub(crate) fn one_by_one<'w>(windows: Windows<'w>, speeds: &'w [f64]) -> impl It
         let (release, work) = (windows.release[job], windows.work[job]);
         let start = end.max(release);
         now = now.at_least(release) + work / speed;
-        let is_now = |next: &&f64| **next > start && now.since(**next).abs() <= tick(origin, **next);
+        // A job too short for the clock must not be stretched to many times its length.
+        let is_now =
+            |next: &&f64| **next > start && now.since(**next).abs() <= tick(origin, **next).min(work / speed);
         end = windows.release.get(job + 1).filter(is_now).copied().unwrap_or(now.value().max(start));
         Block { tasks: job..job + 1, start, end, work, speed }
     })

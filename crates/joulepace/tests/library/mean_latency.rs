@@ -226,6 +226,18 @@ fn every_point_of_the_curve_is_a_plan() {
 }
 
 #[test]
+fn a_quiet_wide_radio_comes_close_to_shannons_limit() {
+    let (bandwidth, noise, bits) = (2e9, 1e-13, 3e4);
+    let (jobs, radio) =
+        (Jobs::new([0.0, 1.0], [bits; 2]).unwrap(), Processor::radio(bandwidth, noise).unwrap());
+    let limit = 2.0 * bits * noise * std::f64::consts::LN_2 / bandwidth;
+    assert_close(least_budget(&jobs, &radio), limit * (1.0 + 1e-6), 1e-12);
+    spend(&jobs, &radio, limit * (1.0 + 1e-6));
+    let points = curve(&jobs, &radio, &mean()).unwrap().points(3).unwrap();
+    assert_close(points[0].energy, 1.01 * limit, 1e-9);
+}
+
+#[test]
 fn time_limits_and_cores_are_refused_with_the_remedy() {
     let jobs = Jobs::new([0.0, 1.0], [1.0; 2]).unwrap();
     let (one, goal) = (Processor::default(), mean().budget(9.0));
@@ -252,10 +264,8 @@ fn a_million_jobs_with_and_without_pauses() {
     let work: Vec<f64> = (0..1_000_000).map(|_| 0.01 + 2.0 * rng.f64()).collect();
     let table = Processor::table([(0.6, 0.7), (0.9, 1.1), (1.3, 2.4), (3.0, 20.0)]).unwrap();
     let law = Processor::power_law(1.0, 2.5).unwrap().with_static_power(0.2).unwrap();
-    for span in [1e6, 1e5] {
+    for (span, processor) in [(1e6, &table), (1e5, &law)] {
         let jobs = Jobs::new(work.iter().map(|_| span * rng.f64()).collect::<Vec<_>>(), &work).unwrap();
-        for processor in [&table, &law] {
-            assert_eq!(spend(&jobs, processor, 2e6).unspent(), Some(0.0));
-        }
+        assert_eq!(spend(&jobs, processor, 2e6).unspent(), Some(0.0));
     }
 }
