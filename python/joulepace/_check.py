@@ -9,7 +9,7 @@ from ._jobs import Jobs
 from ._schedule import Schedule, read_schedule
 from ._study import Study
 from ._summary import Summarized
-from ._types import Amount, Duration, FilePath, Instant, Objective, Values, When
+from ._types import Amount, Duration, FilePath, Instant, Values, When
 
 
 class Verdict(Summarized):
@@ -105,7 +105,7 @@ def check(
     id: Values | None = None,
     time_unit: str | None = None,
     budget: Amount | None = None,
-    minimize: Objective | None = None,
+    minimize: str | None = None,
     finish_by: When | None = None,
     max_latency: Duration | None = None,
     slowdown: Amount | None = None,
@@ -145,5 +145,5 @@ def check(
         given, keywords["work"] = work, None
     if given is None:
         raise TypeError("check() needs a schedule: check(release, work, schedule) or check(jobs, schedule)")
-    study = Study(keywords)
+    study = Study("check", keywords)
     return Verdict(study, read_schedule(given, "schedule", study))

@@ -103,8 +103,7 @@ class Clock:
         unit = "us" if self.zone else _finest_unit(abs(float(seconds)))
         ticks = math.ceil(seconds * _UNITS[unit]) if up else round(seconds * _UNITS[unit])
         if self.zone is None:
-            instant: Instant = np.int64(ticks).view(f"{self.kind}64[{unit}]")
-            return instant
+            return np.int64(ticks).view(f"{self.kind}64[{unit}]")
         try:
             return (EPOCH + timedelta(microseconds=ticks)).astimezone(self.zone)
         except OverflowError:

@@ -171,6 +171,17 @@ def _times(items: list[Any], kind: Kind, name: str) -> Column:
     return Column(name, np.array([count // tick for count in counts], np.int64), kind, tick, zones[0])
 
 
+def headings(given: Any) -> list[Any]:
+    """The names of a data frame's or mapping's columns."""
+    if isinstance(given, np.ndarray):
+        return list(given.dtype.names or ())
+    for attribute in ("column_names", "columns", "keys"):
+        if hasattr(given, attribute):
+            found = getattr(given, attribute)
+            return list(found() if callable(found) else found)
+    return []
+
+
 def core_numbers(given: Any) -> NDArray[np.uint32]:
     values = column(given, "core").require("number").values
     bad = np.flatnonzero(~((values >= 0) & (floats(values) < 2**32) & (values == np.floor(values))))

@@ -8,7 +8,7 @@ from ._cpu import Cpu
 from ._jobs import Jobs
 from ._schedule import Schedule, read_schedule
 from ._study import Result, Study
-from ._types import Amount, Columns, Duration, FilePath, Objective, Values, When
+from ._types import Amount, Columns, Duration, FilePath, Values, When
 
 
 class Comparison(Result[_native.Comparison]):
@@ -74,7 +74,7 @@ def compare(
     id: Values | None = None,
     time_unit: str | None = None,
     budget: Amount | None = None,
-    minimize: Objective | None = None,
+    minimize: str | None = None,
     finish_by: When | None = None,
     max_latency: Duration | None = None,
     slowdown: Amount | None = None,
@@ -107,7 +107,5 @@ def compare(
         against: Your own schedule, in any form that `check` takes.
         tolerance: How far its times may be off, if they were rounded or measured.
     """
-    keywords = dict(locals())
-    del keywords["against"]
-    study = Study(keywords)
+    study = Study("compare", locals(), "against")
     return Comparison(study, None if against is None else read_schedule(against, "against", study))

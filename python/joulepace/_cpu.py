@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._columns import column
+from ._call import Call
+from ._columns import column, headings
 from ._summary import Summarized
 from ._types import Amount, Columns, FilePath
 from ._words import words
@@ -27,6 +28,7 @@ class Cpu(Summarized):
 
     def __init__(self, table: "_native.Table", keywords: dict[str, Any]) -> None:
         self._table = table
+        self._call = Call.of("read_cpu", keywords)
         self._settings = {name: keywords[name] for name in _POWER_KEYWORDS}
         figures, self._summary = _native.describe_cpu(table, words(self._settings))
         self._figures = json.loads(figures)["tables"][0]
@@ -98,7 +100,7 @@ def read_cpu(
         OSError: The file cannot be opened.
     """
     keywords = dict(locals())
-    return Cpu(_native.read_cpu(keywords.pop("path"), [HAS_TABLE, *words(keywords)]), keywords)
+    return Cpu(_native.read_cpu(path, _file_words(keywords)), keywords)
 
 
 def read_cpus(
@@ -117,8 +119,12 @@ def read_cpus(
 ) -> dict[str, Cpu]:
     """Read all tables of a power file, such as the clusters of a phone, by name. See `read_cpu`."""
     keywords = dict(locals())
-    tables = _native.read_cpus(keywords.pop("path"), [HAS_TABLE, *words(keywords)])
-    return {table["name"]: Cpu(table, keywords) for table in tables}
+    tables = _native.read_cpus(path, _file_words(keywords))
+    return {table["name"]: Cpu(table, keywords | {"select": table["name"]}) for table in tables}
+
+
+def _file_words(keywords: dict[str, Any]) -> list[str]:
+    return [HAS_TABLE, *words({name: keywords.get(name) for name in _FILE_KEYWORDS + _DIALECT_KEYWORDS})]
 
 
 def take_table(keywords: dict[str, Any]) -> "_native.Table | None":
@@ -126,8 +132,7 @@ def take_table(keywords: dict[str, Any]) -> "_native.Table | None":
     cpu = keywords.pop("cpu")
     reading = {name: keywords.pop(name) for name in _FILE_KEYWORDS}
     if isinstance(cpu, str | os.PathLike):
-        dialect = {name: keywords[name] for name in _DIALECT_KEYWORDS}
-        return _native.read_cpu(cpu, [HAS_TABLE, *words(reading | dialect)])
+        return _native.read_cpu(cpu, _file_words(reading | keywords))
     for name, value in reading.items():
         if value is not None:
             raise ValueError(f"{name} is for reading a power file; give it to read_cpu, or give cpu a path")
@@ -138,11 +143,17 @@ def take_table(keywords: dict[str, Any]) -> "_native.Table | None":
 
 
 def _of_pairs(pairs: Any) -> "_native.Table":
+    # Columns go by their names, since in another order they would be misread.
+    named = headings(pairs)
     try:
-        rows = np.asarray(pairs, object) if hasattr(pairs, "__array__") else pairs
-        speeds, powers = zip(*rows, strict=True)
+        if {"speed", "power"} <= set(named):
+            speeds, powers = pairs["speed"], pairs["power"]
+        else:
+            speeds, powers = zip(*(() if named else pairs), strict=True)
     except (TypeError, ValueError):
-        raise ValueError("cpu must be a path, what read_cpu returned, or (speed, power) pairs") from None
+        raise ValueError(
+            "cpu must be a path, what read_cpu returned, (speed, power) pairs, or columns with those names"
+        ) from None
     speed = column(speeds, "cpu's speed").require("number").values.tolist()
     power = column(powers, "cpu's power").require("number").values.tolist()
     points = [(*point, None, None) for point in zip(speed, power, strict=True)]

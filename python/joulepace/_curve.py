@@ -14,7 +14,7 @@ from ._cpu import Cpu
 from ._jobs import Jobs
 from ._scalars import Kind
 from ._study import Result, Study
-from ._types import Amount, Columns, Duration, FilePath, Floats, Objective, Values, When
+from ._types import Amount, Columns, Duration, FilePath, Floats, Values, When
 from ._words import word
 
 
@@ -47,7 +47,7 @@ class Curve(Result[_native.Curve]):
         return self._solved.breakpoints()
 
     @overload
-    def at_budget(self, budget: float | str) -> dict[str, float]: ...  # type: ignore[overload-overlap]
+    def at_budget(self, budget: float | str) -> dict[str, float]: ...
     @overload
     def at_budget(self, budget: Values) -> Columns: ...
     def at_budget(self, budget: Any) -> Any:
@@ -61,7 +61,7 @@ class Curve(Result[_native.Curve]):
         return self._at(self._solved.at_budget, budget, "budget", "number")
 
     @overload
-    def at_time(self, time: float | str | timedelta) -> dict[str, float]: ...  # type: ignore[overload-overlap]
+    def at_time(self, time: float | str | timedelta) -> dict[str, float]: ...
     @overload
     def at_time(self, time: Values) -> Columns: ...
     def at_time(self, time: Any) -> Any:
@@ -89,7 +89,7 @@ class Curve(Result[_native.Curve]):
         return self._summary
 
 
-def _is_single(given: object) -> bool:
+def _is_single(given: Any) -> bool:
     return isinstance(given, str) or (not isinstance(given, Sequence) and np.ndim(given) == 0)
 
 
@@ -122,7 +122,7 @@ def curve(
     id: Values | None = None,
     time_unit: str | None = None,
     budget: Amount | None = None,
-    minimize: Objective | None = None,
+    minimize: str | None = None,
     finish_by: When | None = None,
     max_latency: Duration | None = None,
     slowdown: Amount | None = None,
@@ -154,13 +154,12 @@ def curve(
         points: How many points the summary, the report and `Curve.points` give.
         budgets: Give the points of these budgets instead.
     """
-    keywords = dict(locals())
-    del keywords["points"], keywords["budgets"]
+    study = Study("curve", locals(), "points", "budgets")
     if budgets is None:
-        return Curve(Study(keywords), _count(points), None)
+        return Curve(study, _count(points), None)
     if points is not None or budget is not None:
         raise ValueError("budgets does not go with points or budget; give one of them")
     amounts = _amounts(budgets, "budgets", "number")
     if not len(amounts):
         raise ValueError("budgets is empty; give at least one, or leave it out")
-    return Curve(Study(keywords), None, amounts)
+    return Curve(study, None, amounts)

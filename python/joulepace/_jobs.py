@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._call import Call
 from ._clock import Clock
 from ._columns import column, column_with_gaps, core_numbers, floats, names
 from ._scalars import SECOND
@@ -23,9 +24,15 @@ class Jobs:
 
     __module__ = "joulepace"
 
-    def __init__(self, workload: _native.Workload, clock: Clock, id_type: type[int | str] | None) -> None:
+    def __init__(
+        self,
+        workload: _native.Workload,
+        clock: Clock,
+        id_type: type[int | str] | None,
+        call: Call | None = None,
+    ) -> None:
         """`id_type` is `int` for ids that may all be whole numbers, and None for row numbers."""
-        self._workload, self._clock, self._id_type = workload, clock, id_type
+        self._workload, self._clock, self._id_type, self._call = workload, clock, id_type, call
 
     def __len__(self) -> int:
         """How many jobs have work."""
@@ -59,7 +66,7 @@ class Jobs:
         return f"Jobs(jobs={len(self)}, skipped={self.skipped})"
 
     def _ids(self, indices: NDArray[Any]) -> NDArray[Any]:
-        return indices + 1 if self._id_type is None else self._all_ids[indices]
+        return indices + 1 if self._id_type is None else self._all_ids.take(indices)
 
     @cached_property
     def _all_ids(self) -> NDArray[Any]:
@@ -73,10 +80,10 @@ class Jobs:
 
     def __getstate__(self) -> tuple[Any, ...]:
         ids = None if self._id_type is None else self._all_ids
-        return self._workload.facts(), self._workload.columns(), ids, self._clock, self._id_type
+        return self._workload.facts(), self._workload.columns(), ids, self._clock, self._id_type, self._call
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        facts, columns, ids, self._clock, self._id_type = state
+        facts, columns, ids, self._clock, self._id_type, self._call = state
         times = {
             name: floats(columns[name])
             for name in ("release", "work", "deadline")
@@ -118,12 +125,12 @@ def read_jobs(
         OSError: The file cannot be opened.
     """
     keywords = dict(locals())
+    call = Call.of("read_jobs", keywords)
     workload = _native.Workload.read(keywords.pop("path"), words(keywords))
     facts = workload.facts()
     zone = None if facts["zone_offset"] is None else timezone(timedelta(seconds=facts["zone_offset"]))
-    return Jobs(
-        workload, Clock("datetime" if facts["is_dates"] else "number", facts["origin_nanos"], zone), int
-    )
+    clock = Clock("datetime" if facts["is_dates"] else "number", facts["origin_nanos"], zone)
+    return Jobs(workload, clock, int, call)
 
 
 def take_jobs(keywords: dict[str, Any]) -> Jobs:

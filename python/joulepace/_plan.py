@@ -8,7 +8,7 @@ from . import _native
 from ._cpu import Cpu
 from ._jobs import Jobs
 from ._study import Result, Study
-from ._types import Amount, Columns, Duration, FilePath, Instant, Objective, Values, When
+from ._types import Amount, Columns, Duration, FilePath, Instant, Values, When
 
 
 class Plan(Result[_native.Plan]):
@@ -136,7 +136,7 @@ def plan(
     id: Values | None = None,
     time_unit: str | None = None,
     budget: Amount | None = None,
-    minimize: Objective | None = None,
+    minimize: str | None = None,
     finish_by: When | None = None,
     max_latency: Duration | None = None,
     slowdown: Amount | None = None,
@@ -196,4 +196,4 @@ def plan(
         NoPlanError: No schedule meets the goal. It holds the nearest goal that one does meet.
         ValueError: A value is wrong, or keywords do not go together.
     """
-    return Plan(Study(dict(locals())))
+    return Plan(Study("plan", locals()))

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-Kind: TypeAlias = Literal["number", "timedelta", "datetime"]
+Kind: TypeAlias = Literal["number"] | Literal["timedelta", "datetime"]
 
 SECOND = 10**9
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -35,7 +35,7 @@ def kind_of(cls: type) -> Kind | None:
         return "timedelta"
     if issubclass(cls, date | np.datetime64):
         return "datetime"
-    return "number" if issubclass(cls, Real | Decimal) and cls is not bool else None
+    return "number" if cls is not bool and issubclass(cls, Real | Decimal) else None
 
 
 def is_null(value: object) -> bool:

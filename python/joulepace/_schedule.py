@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _native
 from ._clock import Clock
-from ._columns import Column, column, core_numbers, finite, names
+from ._columns import Column, column, core_numbers, finite, headings, names
 from ._plan import Plan
 from ._scalars import SECOND
 from ._study import Study
@@ -34,7 +34,7 @@ def read_schedule(given: Any, name: str, study: Study) -> _native.Schedule:
 
 
 def _of_columns(given: Any, name: str, study: Study, clock: Clock) -> _native.Schedule:
-    found = _headings(given)
+    found = headings(given)
     lacking = [heading for heading in _NEEDED if heading not in found]
     if lacking:
         raise ValueError(
@@ -54,17 +54,7 @@ def _of_columns(given: Any, name: str, study: Study, clock: Clock) -> _native.Sc
         "core": core,
         "rounding": max(_rounding(start, clock), _rounding(end, clock)),
     }
-    return _native.Schedule(study.native, rows)
-
-
-def _headings(given: Any) -> list[Any]:
-    if isinstance(given, np.ndarray):
-        return list(given.dtype.names or ())
-    for attribute in ("column_names", "columns", "keys"):
-        if hasattr(given, attribute):
-            headings = getattr(given, attribute)
-            return list(headings() if callable(headings) else headings)
-    return []
+    return _native.Schedule.of_columns(study.native, rows)
 
 
 def _offsets(instants: Column, clock: Clock) -> Floats:

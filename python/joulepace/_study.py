@@ -8,19 +8,24 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from . import _native
+from ._call import Call
 from ._cpu import HAS_TABLE, take_table
 from ._errors import NoPlanError
 from ._jobs import take_jobs
 from ._summary import Summarized
+from ._types import FilePath
 from ._words import words
 
-Native = TypeVar("Native")
+Native = TypeVar("Native", _native.Plan, _native.Curve, _native.Comparison)
 
 
 class Study:
     """Jobs, a processor and a goal."""
 
-    def __init__(self, keywords: dict[str, Any]) -> None:
+    def __init__(self, function: str, keywords: dict[str, Any], *others: str) -> None:
+        """`keywords` are all arguments of `function`, of which `others` are not about the study."""
+        self.call = Call.of(function, keywords)
+        keywords = {name: value for name, value in keywords.items() if name not in others}
         self._table = take_table(keywords)
         self.jobs = take_jobs(keywords)
         keywords["finish_by"] = self.jobs._clock.finish_by(keywords["finish_by"])
@@ -55,7 +60,8 @@ class Result(Summarized, Generic[Native]):
     """An answer of the planner. Unpickled, it solves again only for what it has not kept."""
 
     def __init__(self, study: Study, solver: Callable[..., Native], *arguments: object) -> None:
-        self._study, self._solver, self._arguments = study, solver, arguments
+        self._study, self._arguments = study, arguments
+        self._solver: Callable[..., Native] = solver
 
     @cached_property
     def _solved(self) -> Native:
@@ -76,6 +82,11 @@ class Result(Summarized, Generic[Native]):
     def notes(self) -> list[str]:
         """What was assumed or left out."""
         return list(self._study.notes)
+
+    def report(self, path: FilePath) -> None:
+        """Write a page with charts, as one HTML file that works offline."""
+        with self._study.solving():
+            self._solved.report((path, self._study.call.inputs, self._study.call.text))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_solved"}

@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
-from typing import Any, Literal, Protocol, SupportsFloat, TypeAlias
+from datetime import date, timedelta
+from typing import Any, Protocol, SupportsFloat, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,5 +29,5 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Amount: TypeAlias = SupportsFloat | str
 Duration: TypeAlias = Amount | timedelta | np.timedelta64
 When: TypeAlias = Duration | date | np.datetime64
-Instant: TypeAlias = float | datetime | np.datetime64 | np.timedelta64
-Objective: TypeAlias = Literal["makespan", "max-latency", "mean-latency", "max_latency", "mean_latency"]
+#: A float, datetime, datetime64 or timedelta64: whichever suits the releases.
+Instant: TypeAlias = Any

@@ -2,9 +2,11 @@
 
 use joulepace::Verdict;
 use joulepace_cli::answer::CompareAnswer;
+use joulepace_cli::report;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::report::Report;
 use crate::rows::Columns;
 use crate::schedule::Schedule;
 use crate::study::Study;
@@ -32,6 +34,10 @@ impl Comparison {
     /// The JSON and the summary of `joulepace compare`.
     fn describe(&self, py: Python<'_>) -> PyResult<(String, String)> {
         self.study.revisit(py, |_| (self.answer().json(), with_keywords(&self.answer().summary())))
+    }
+
+    fn report(&self, py: Python<'_>, to: Report) -> PyResult<()> {
+        self.study.revisit(py, |_| to.write(|call| report::compare(&self.answer(), call)))?
     }
 
     fn schedule(&self, py: Python<'_>, name: &str) -> PyResult<Columns> {

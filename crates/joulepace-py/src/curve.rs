@@ -4,11 +4,13 @@ use std::time::{Duration, Instant};
 
 use joulepace::{CurvePoint, Objective};
 use joulepace_cli::answer::{CurveAnswer, objective_key};
+use joulepace_cli::report;
 use joulepace_io::units;
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 
 use crate::errors::bad_input;
+use crate::report::Report;
 use crate::rows::Columns;
 use crate::study::Study;
 use crate::words::with_keywords;
@@ -75,6 +77,13 @@ impl Curve {
 
     fn breakpoints(&self, py: Python<'_>) -> Columns {
         py.detach(|| self.columns(&self.curve.breakpoints()))
+    }
+
+    fn report(&self, py: Python<'_>, to: Report) -> PyResult<()> {
+        let points = self.chosen_or(py, CurveAnswer::POINTS)?;
+        self.study.revisit(py, |study| {
+            to.write(|call| report::curve(&CurveAnswer::new(study, &self.curve, points), call))
+        })?
     }
 
     fn summary(&self, py: Python<'_>) -> PyResult<String> {

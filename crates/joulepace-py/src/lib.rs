@@ -9,6 +9,7 @@ mod curve;
 mod errors;
 mod held;
 mod plan;
+mod report;
 mod rows;
 mod schedule;
 mod study;

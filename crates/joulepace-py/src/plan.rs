@@ -1,8 +1,10 @@
 //! A plan: what is known at once, and what takes a pass over the jobs.
 
 use joulepace_cli::answer::PlanAnswer;
+use joulepace_cli::report;
 use pyo3::prelude::*;
 
+use crate::report::Report;
 use crate::rows::Columns;
 use crate::study::Study;
 
@@ -53,6 +55,12 @@ impl Plan {
 
     fn summary(&self, py: Python<'_>) -> PyResult<String> {
         self.study.revisit(py, |study| PlanAnswer { study, plan: &self.plan }.summary())
+    }
+
+    fn report(&self, py: Python<'_>, to: Report) -> PyResult<()> {
+        self.study.revisit(py, |study| {
+            to.write(|call| report::plan(&PlanAnswer { study, plan: &self.plan }, call))
+        })?
     }
 
     fn schedule(&self, py: Python<'_>) -> PyResult<Columns> {

@@ -7,6 +7,7 @@ use joulepace::Piece;
 use joulepace_cli::answer::CheckAnswer;
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
+use pyo3::types::PyType;
 
 use crate::errors::reading;
 use crate::study::Study;
@@ -31,10 +32,31 @@ struct Given<'py> {
     rounding: f64,
 }
 
+/// Job, core, start, end and speed.
+type Row = (usize, usize, f64, f64, f64);
+
+fn piece((job, core, start, end, speed): Row) -> Piece {
+    Piece::new(job, start, end, speed).on_core(core)
+}
+
 #[pymethods]
 impl Schedule {
+    /// For unpickling. Lines and names are left behind, since only a comparison keeps its schedule.
     #[new]
-    fn new(py: Python<'_>, study: &Study, given: Given<'_>) -> PyResult<Self> {
+    fn new(pieces: Vec<Row>, tolerance: f64) -> Self {
+        let mut rows = joulepace_io::Schedule::default();
+        rows.pieces = pieces.into_iter().map(piece).collect();
+        Self { rows, tolerance }
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, (Vec<Row>, f64)) {
+        let rows =
+            self.rows.pieces.iter().map(|piece| (piece.job, piece.core, piece.start, piece.end, piece.speed));
+        (py.get_type::<Self>(), (rows.collect(), self.tolerance))
+    }
+
+    #[staticmethod]
+    fn of_columns(py: Python<'_>, study: &Study, given: Given<'_>) -> PyResult<Self> {
         let (start, end, speed) = (given.start.to_vec()?, given.end.to_vec()?, given.speed.to_vec()?);
         let (names, core, ids) = (given.job, given.core.to_vec()?, &study.inner.ids);
         let rows = py.detach(|| {
@@ -46,8 +68,7 @@ impl Schedule {
                         ids.len() + rows.unknown_ids.len() - 1
                     })
                 });
-                rows.pieces
-                    .push(Piece::new(job, start[row], end[row], speed[row]).on_core(core[row] as usize));
+                rows.pieces.push(piece((job, core[row] as usize, start[row], end[row], speed[row])));
             }
             rows
         });

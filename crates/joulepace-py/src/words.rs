@@ -63,7 +63,10 @@ fn refusal(error: &clap::Error) -> PyErr {
         (ErrorKind::ArgumentConflict, _) => {
             format!("{keyword} does not go with {}; give one of them", keywords(ContextKind::PriorArg))
         }
-        (_, Some(cause)) => format!("{keyword} cannot be {value:?}: {}", with_keywords(&cause.to_string())),
+        (_, Some(cause)) => match with_keywords(&cause.to_string()) {
+            cause if cause.starts_with('"') => format!("{keyword}: {cause}"),
+            cause => format!("{keyword} cannot be {value:?}: {cause}"),
+        },
         _ => format!("{keyword} cannot be {value:?}; give one of {}", context(ContextKind::ValidValue)),
     })
 }

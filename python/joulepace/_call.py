@@ -1,0 +1,38 @@
+"""The call that made a result: a report shows it, and never writes over the files that it read."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ._scalars import kind_of
+
+_POSITIONAL = ("release", "work")
+_FILES = ("path", "cpu", "against")
+
+
+@dataclass(frozen=True)
+class Call:
+    text: str
+    inputs: list[Path]
+
+    @staticmethod
+    def of(function: str, keywords: Mapping[str, Any]) -> "Call":
+        """Columns are shown by their keyword, and not kept."""
+        arguments, inputs = [], []
+        for name, value in keywords.items():
+            if value is None or value is False:
+                continue
+            if name in _FILES and isinstance(value, str | os.PathLike):
+                value = os.fspath(value)
+                inputs.append(Path(value).absolute())
+            if isinstance(source := getattr(value, "_call", None), Call):
+                shown = source.text
+                inputs += source.inputs
+            else:
+                is_short = isinstance(value, str | bool) or kind_of(type(value)) or name == "radio"
+                shown = repr(value) if is_short else name
+            is_positional = name == "path" or (name in _POSITIONAL and "path" not in keywords)
+            arguments.append(shown if is_positional else f"{name}={shown}")
+        return Call(f"joulepace.{function}({', '.join(arguments)})", inputs)
