@@ -37,9 +37,9 @@ impl Recipe<'_> {
         for lane in &self.lanes {
             let windows = problem.windows(lane);
             let pace = |tasks: Tasks<'_>| {
-                for piece in Pacer::new(tasks, processor) {
+                Pacer::new(tasks, processor).for_each_piece(|piece, _| {
                     append(pieces, Piece { job: lane.jobs.input_index(piece.job), core: lane.core, ..piece });
-                }
+                });
             };
             match self.rule {
                 Rule::Steady(speed) => steady(windows, speed, pace),

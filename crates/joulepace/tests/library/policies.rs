@@ -170,6 +170,21 @@ fn a_finish_that_the_clock_cannot_resolve_leaves_the_others_out() {
     assert!(comparison.left_out()[1..].iter().all(|(_, reason)| reason.contains("lower `budget`")));
 }
 
+#[test]
+fn online_policies_send_a_job_to_the_least_loaded_core() {
+    let jobs = Jobs::new([0.0, 0.0, 1.0, 4.0], [12.0, 4.0, 4.0, 4.0]).unwrap();
+    let comparison =
+        compare(&jobs, &capped(9.0).with_cores(2).unwrap(), &Goal::new().max_latency(4.0)).unwrap();
+    assert_sound(&comparison);
+    for policy in ONLINE {
+        let mut placed: Vec<_> =
+            comparison.schedule(policy).unwrap().iter().map(|piece| (piece.job, piece.core)).collect();
+        placed.dedup();
+        assert_eq!(placed, [(0, 0), (3, 0), (1, 1), (2, 1)]);
+    }
+    assert_eq!(row(&comparison, Policy::AverageRate).verdict.energy, (108.0 + 4.0) + (1.0 + 24.0 + 1.0));
+}
+
 /// Every job has a deadline: in release order, nested as they fall, or all at once.
 fn random_windows(rng: &mut Rng, numbers: Numbers, most_jobs: usize) -> Case {
     let mut case = Case::random(rng, numbers, most_jobs);
@@ -316,9 +331,12 @@ fn no_policy_that_meets_the_limits_beats_the_optimum() {
         let cores = [1, 1, 2, 3][rng.usize(0..4)];
         let processor = random_processor(rng).with_cores(cores as usize).unwrap();
         let pinned: Vec<u32> = case.work.iter().map(|_| rng.u32(0..cores)).collect();
-        let jobs = case.jobs().with_cores(pinned).unwrap();
+        let jobs = if rng.u32(0..8) == 0 { case.jobs() } else { case.jobs().with_cores(pinned).unwrap() };
         let Some(goal) = random_goal(rng, numbers, &case, &jobs, &processor) else { return };
-        let comparison = compare(&jobs, &processor, &goal).unwrap();
+        let comparison = match compare(&jobs, &processor, &goal) {
+            Err(Error::NoPlan(why)) if why.undecided => return,
+            other => other.unwrap(),
+        };
         assert_sound(&comparison);
         for Outcome { policy, verdict, .. } in comparison.outcomes() {
             assert_eq!(&comparison.judge(&comparison.schedule(*policy).unwrap(), 0.0).unwrap(), verdict);

@@ -8,7 +8,7 @@ use crate::numeric::Ordered;
 use crate::solve::{Lane, Problem};
 use crate::windows::Windows;
 
-/// The given cores, or else for each job the core whose open windows have the least density.
+/// The settled cores, or else for each job the core whose open windows have the least density.
 pub(in crate::compare) fn least_loaded_lanes<'a>(problem: &Problem, jobs: &Jobs<'a>) -> Vec<Lane<'a>> {
     cores::settled_lanes(jobs, &problem.processor).unwrap_or_else(|| {
         let windows = Windows::new(jobs, problem.limits);
