@@ -63,7 +63,7 @@ impl Queue<'_> {
             let speed = first_where(critical, processor.top(), |speed| {
                 processor.energy_per_work(speed) >= affordable
             });
-            self.search(Target::Energy(budget), self.price_near(speed))?
+            self.search(Target::Energy(budget), self.guess(speed))?
         };
         // The lowest price may cost a little more than the least energy, but never this much.
         let idle_rounding = self.problem.idle_energy(tick(self.problem.origin, run.finish.value()) * 4.0);
@@ -85,16 +85,17 @@ impl Queue<'_> {
         let jobs = &self.lane.jobs;
         let (work, span) = (jobs.total_work(), jobs.last_release() - jobs.first_release());
         let speed = (work / jobs.len() as f64 / seconds).max(work / (span + 2.0 * seconds));
-        Ok(self.search(Target::Latency(seconds), self.price_near(speed))?.spot)
+        Ok(self.search(Target::Latency(seconds), self.guess(speed))?.spot)
     }
 
-    /// A first guess: the price at which a job of the mean weight runs at `speed`.
-    fn price_near(&self, speed: f64) -> f64 {
+    /// All jobs at `speed`, with the price at which a job of their mean weight would run at it.
+    fn guess(&self, speed: f64) -> Spot {
         let processor = &self.problem.processor;
         let speed = processor.running_speed(speed.max(processor.critical_speed()));
         let saving = Some(processor.saving_per_second(speed)).filter(|&saving| saving > 0.0);
         let busy = self.lane.jobs.total_work() / speed;
-        saving.unwrap_or_else(|| processor.mean_power(speed)) * busy / self.at_speed(speed).spot.latency
+        let spot = self.at_speed(speed).spot;
+        Spot { price: saving.unwrap_or_else(|| processor.mean_power(speed)) * busy / spot.latency, ..spot }
     }
 
     fn miss(&self, target: Target, spot: Spot) -> f64 {
@@ -106,17 +107,19 @@ impl Queue<'_> {
         ratio.max(0.0).ln()
     }
 
-    fn search(&self, target: Target, guess: f64) -> Result<Run> {
+    fn search(&self, target: Target, guess: Spot) -> Result<Run> {
         let lowest = self.lowest_price();
         let (mut slow, mut fast): (Option<Run>, Option<Run>) = (None, None);
         let mut trials: Vec<Trial> = Vec::new();
-        let mut price = guess.max(lowest).min(HIGHEST_PRICE);
+        let mut price = guess.price.max(lowest).min(HIGHEST_PRICE);
         for _ in 0..MOST_STEPS {
             let run = self.at_price(price);
             let (is_passed, miss) = (target.is_passed_by(run.spot), self.miss(target, run.spot));
             if is_passed && price <= lowest && self.has_cheapest {
                 return Ok(run);
             }
+            // One speed for all can make far longer or shorter queues than the best plan has.
+            let reweighted = if trials.is_empty() { price * guess.latency / run.spot.latency } else { price };
             trials.push(Trial { price, miss });
             let replaced = if is_passed { fast.replace(run) } else { slow.replace(run) };
             let has_gained = replaced.is_none_or(|old| miss.abs() < 0.7 * self.miss(target, old.spot).abs());
@@ -124,7 +127,8 @@ impl Queue<'_> {
                 (Some(slow), Some(fast)) => {
                     self.next_price(target, [slow.spot, fast.spot], has_gained.then_some(&trials[..]))
                 }
-                _ => Some(price_beyond(&trials, is_passed).clamp(lowest, HIGHEST_PRICE)),
+                (None, _) => Some(price_beyond(&trials, -1.0).min(reweighted).max(lowest)),
+                (_, None) => Some(price_beyond(&trials, 1.0).max(reweighted).min(HIGHEST_PRICE)),
             };
             match next {
                 Some(next) if next != price => price = next,
@@ -183,9 +187,8 @@ fn secant(a: Trial, b: Trial) -> f64 {
 
 /// The next price while all trials are on one side. It aims a little past the target, and each
 /// step may be longer than the last.
-fn price_beyond(trials: &[Trial], is_passed: bool) -> f64 {
+fn price_beyond(trials: &[Trial], direction: f64) -> f64 {
     let last = trials[trials.len() - 1];
-    let direction = if is_passed { -1.0 } else { 1.0 };
     let longest = 2_f64.powi(trials.len() as i32);
     let step = match *trials {
         [.., before, _] if last.miss.abs() < before.miss.abs() && before.miss.is_finite() => {
