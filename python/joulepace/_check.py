@@ -21,6 +21,8 @@ class Verdict(Summarized):
         with study.solving():
             figures, self._summary, self._finish = schedule.check(study.native)
         self._figures: _native.Checked = json.loads(figures)
+        for violation in self.violations:
+            violation["message"] = _native.with_keywords(violation["message"])
         self._clock, self._notes = study.jobs._clock, study.notes + schedule.notes
 
     @property

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from datetime import timedelta
-from functools import cached_property
 from numbers import Integral
 from typing import Any, overload
 
@@ -12,6 +11,7 @@ from . import _native
 from ._columns import column
 from ._cpu import Cpu
 from ._jobs import Jobs
+from ._lazy import lazy
 from ._scalars import Kind
 from ._study import Result, Study
 from ._types import Amount, Columns, Duration, FilePath, Floats, Values, When
@@ -80,7 +80,7 @@ class Curve(Result[_native.Curve]):
     def __repr__(self) -> str:
         return self._repr("jobs", "objective")
 
-    @cached_property
+    @lazy
     def _summary(self) -> str:
         with self._study.solving():
             return self._solved.summary()
@@ -156,7 +156,10 @@ def curve(
     """
     study = Study("curve", locals(), "points", "budgets")
     if budgets is None:
-        return Curve(study, _count(points), None)
+        built = Curve(study, _count(points), None)
+        if budget is not None:
+            built.points(2)  # too small a budget is told now, not when the curve is shown
+        return built
     if points is not None or budget is not None:
         raise ValueError("budgets does not go with points or budget; give one of them")
     amounts = _amounts(budgets, "budgets", "number")

@@ -21,6 +21,7 @@ class NoPlanError(Exception):
         budget: float | None = None,
         finish_by: Instant | None = None,
         max_latency: float | None = None,
+        mean_latency: float | None = None,
         jobs: Sequence[int | str] = (),
         undecided: bool = False,
     ) -> None:
@@ -31,6 +32,8 @@ class NoPlanError(Exception):
         self.finish_by = finish_by
         #: The least latency limit that would do, in seconds.
         self.max_latency = max_latency
+        #: The least mean latency there is, where a curve over it was asked for less.
+        self.mean_latency = mean_latency
         #: The ids of the jobs that cannot be done in time.
         self.jobs = list(jobs)
         #: Whether a search over several cores found no plan but could not rule one out.

@@ -1,7 +1,6 @@
 """Jobs, from a file or from columns."""
 
 from datetime import timedelta, timezone
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,13 @@ from . import _native
 from ._call import Call
 from ._clock import Clock
 from ._columns import column, column_with_gaps, core_numbers, floats, names
+from ._lazy import lazy
 from ._scalars import SECOND
 from ._types import Columns, FilePath, Floats
 from ._words import word, words
+
+#: As seconds this is the year 5138, and as milliseconds 1973.
+_BEYOND_UNIX_SECONDS = np.float64(1e11)
 
 
 class Jobs:
@@ -68,7 +71,7 @@ class Jobs:
     def _ids(self, indices: NDArray[Any]) -> NDArray[Any]:
         return indices + 1 if self._id_type is None else self._all_ids.take(indices)
 
-    @cached_property
+    @lazy
     def _all_ids(self) -> NDArray[Any]:
         numbers = self._workload.numbers() if self._id_type is int else None
         return np.array(self._workload.names(), object) if numbers is None else numbers
@@ -155,7 +158,11 @@ def _of_columns(
     release = column(release, "release").in_unit(tick)
     size = column(work, "work") if runtime is None else column(runtime, "runtime").in_unit(tick)
     size.require("number", "timedelta")
-    is_duration = runtime is None and size.kind == "timedelta"
+    notes = []
+    if runtime is None and size.kind == "timedelta":
+        notes.append("work holds timedeltas, which were taken as runtimes at top speed")
+    if time_unit is None and release.kind == "number" and (release.values[:1] > _BEYOND_UNIX_SECONDS).any():
+        notes.append("took the releases as seconds; if they are Unix times in another unit, give time_unit")
     clock = Clock.of(release)
     ids, are_texts = (None, False) if id is None else names(id, "id")
     if ids is not None and len(ids) != len(release.values):
@@ -167,8 +174,8 @@ def _of_columns(
         "is_dates": clock.kind == "datetime",
         "zone_offset": clock.zone_offset(),
         "time_unit": unit if clock.kind == "number" else "s",
-        "work_is_runtime": runtime is not None or is_duration,
-        "notes": ["work holds timedeltas, which were taken as runtimes at top speed"] if is_duration else [],
+        "work_is_runtime": runtime is not None or size.kind == "timedelta",
+        "notes": notes,
     }
     due = None if deadline is None else _deadlines(deadline, clock, tick)
     cores = None if core is None else core_numbers(core)
@@ -179,7 +186,9 @@ def _of_columns(
 def _deadlines(given: Any, clock: Clock, tick: int) -> Floats:
     """Infinite where there is none."""
     present, missing = column_with_gaps(given, "deadline")
-    due = clock.offsets(present.in_unit(tick))
+    # A data frame makes floats of a column that has only nulls, whatever the releases are.
+    is_empty = clock.kind == "datetime" and np.isnan(present.values).all()
+    due = floats(present.values) if is_empty else clock.offsets(present.in_unit(tick))
     if np.isnan(due).any():
         due = np.where(np.isnan(due), np.inf, due)
     if missing is None:

@@ -1,12 +1,12 @@
 """`plan` and its result."""
 
 import json
-from functools import cached_property
 from typing import Any
 
 from . import _native
 from ._cpu import Cpu
 from ._jobs import Jobs
+from ._lazy import lazy
 from ._study import Result, Study
 from ._types import Amount, Columns, Duration, FilePath, Instant, Values, When
 
@@ -24,12 +24,12 @@ class Plan(Result[_native.Plan]):
         super().__init__(study, _native.Plan)
         self._known = self._solved.known()
 
-    @cached_property
+    @lazy
     def _counted(self) -> "_native.Counted":
         figures: _native.Counted = json.loads(self._solved.json())
         return figures
 
-    @cached_property
+    @lazy
     def _summary(self) -> str:
         return self._solved.summary()
 

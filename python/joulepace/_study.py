@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ._call import Call
 from ._cpu import HAS_TABLE, take_table
 from ._errors import NoPlanError
 from ._jobs import take_jobs
+from ._lazy import lazy
 from ._summary import Summarized
 from ._types import FilePath
 from ._words import words
@@ -32,7 +32,7 @@ class Study:
         self._words = words(keywords) + ([] if self._table is None else [HAS_TABLE])
         self.notes = self.native.notes
 
-    @cached_property
+    @lazy
     def native(self) -> _native.Study:
         return _native.Study(self.jobs._workload, self._table, self._words)
 
@@ -42,12 +42,13 @@ class Study:
         try:
             yield
         except _native.NoPlan as refusal:
-            message, budget, finish_by, max_latency, indices, undecided = refusal.args
+            message, budget, finish_by, max_latency, mean_latency, indices, undecided = refusal.args
             raise NoPlanError(
                 message,
                 budget=budget,
                 finish_by=None if finish_by is None else self.jobs._clock.instant_at_least(finish_by),
                 max_latency=max_latency,
+                mean_latency=mean_latency,
                 jobs=self.jobs._ids(np.array(indices, np.int64)).tolist() if indices else [],
                 undecided=undecided,
             ) from None
@@ -63,7 +64,7 @@ class Result(Summarized, Generic[Native]):
         self._study, self._arguments = study, arguments
         self._solver: Callable[..., Native] = solver
 
-    @cached_property
+    @lazy
     def _solved(self) -> Native:
         with self._study.solving():
             return self._solver(self._study.native, *self._arguments)
@@ -87,6 +88,9 @@ class Result(Summarized, Generic[Native]):
         """Write a page with charts, as one HTML file that works offline."""
         with self._study.solving():
             self._solved.report((path, self._study.call.inputs, self._study.call.text))
+
+    def __copy__(self) -> Self:
+        return self
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_solved"}

@@ -14,13 +14,15 @@ def words(keywords: Mapping[str, Any]) -> list[str]:
     found = []
     for name, value in keywords.items():
         flag = f"--{name.replace('_', '-')}"
+        if value is None:
+            continue
         if name == "stay_on":
             if not isinstance(value, bool | np.bool_):
                 raise ValueError(f"stay_on cannot be {value!r}; give True or False")
             found += [flag] if value else []
         elif name == "radio" and isinstance(value, tuple | list | np.ndarray):
             found.append(f"{flag}={','.join(word(part, name) for part in value)}")
-        elif value is not None:
+        else:
             found.append(f"{flag}={word(value, name)}")
     return found
 
@@ -36,4 +38,4 @@ def word(value: Any, name: str) -> str:
         raise ValueError(f"{name} cannot be {value!r:.60}; give one number, or a text")
     if kind == "timedelta":
         return f"{nanos(value, name)}ns"
-    return str(int(value)) if isinstance(value, Integral) else repr(float(value))
+    return str(int(value)) if isinstance(value, Integral) else repr(float(value)).removesuffix(".0")

@@ -127,6 +127,7 @@ def test_bad_columns_are_refused(name, values, message):
         ({"budget": [1, 2]}, "budget cannot be"),
         ({"budget": "5ms"}, 'budget: "5ms" is not an energy'),
         ({"budget": None}, "finish_by, max_latency"),
+        ({"cores": 1.5}, "cores cannot be 1.5; give a count"),
         ({"alpha": 1}, "alpha is 1"),
         ({"minimize": "energy"}, "one of makespan, max-latency, mean-latency"),
         ({"stay_on": "no"}, "True or False"),

@@ -113,10 +113,19 @@ def test_no_plan_is_an_error_of_its_own():
         "budget": None,
         "finish_by": 6.5,
         "max_latency": None,
+        "mean_latency": None,
         "jobs": ["c"],
         "undecided": False,
     }
     assert (vars(pickled(error)), str(pickled(error))) == (vars(error), str(error))
+
+
+def test_a_curve_tells_what_it_cannot_reach():
+    with pytest.raises(joulepace.NoPlanError, match="budget"):
+        joulepace.curve(RELEASE, WORK, static_power=1, budget=1)
+    with pytest.raises(joulepace.NoPlanError, match=r"mean latency is 1\.33") as refusal:
+        joulepace.curve(RELEASE, WORK, minimize="mean-latency", max_speed=2).at_time(1)
+    assert refusal.value.mean_latency == pytest.approx((2.5 + 1 + 0.5) / 3)
 
 
 def test_jobs_show_their_columns(trace):

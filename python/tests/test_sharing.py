@@ -96,13 +96,13 @@ def test_what_needs_the_arrays_no_more_outlives_their_change():
     ) == before
 
 
-def test_other_threads_run_while_a_plan_is_made():
+def test_other_threads_plan_while_a_plan_is_made():
     release, work = arrays(200_000)
     planning, seen, done = [False], threading.Event(), threading.Event()
 
     def watch():
         while not done.wait(0.001):
-            if planning[0]:
+            if planning[0] and joulepace.plan([0], [1], budget=1) and planning[0]:
                 seen.set()
 
     watcher, interval = threading.Thread(target=watch), sys.getswitchinterval()

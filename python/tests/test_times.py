@@ -73,6 +73,16 @@ def test_a_finish_time_may_have_any_type(release, finish_by):
     assert joulepace.plan(release, WORK, finish_by=finish_by).energy == 17
 
 
+def test_a_column_of_nulls_fits_any_clock():
+    assert joulepace.plan(NAIVE, WORK, deadline=pl.Series([None] * 3), budget=17).makespan == 6.5
+
+
+def test_unix_times_that_cannot_be_seconds_are_noted():
+    release = [1_700_000_000_000, 1_700_000_005_000]
+    assert "time_unit" in joulepace.plan(release, [1, 1], budget=1).notes[0]
+    assert joulepace.plan(release, [1, 1], budget=1, time_unit="ms").notes == []
+
+
 def test_days_and_months_are_datetimes():
     for release in ([date(2024, 2, 1), date(2024, 3, 1)], np.array(["2024-02", "2024-03"], "M8[M]")):
         assert joulepace.plan(release, [1, 1], finish_by=date(2024, 3, 2)).makespan == 30 * 86_400
@@ -118,6 +128,7 @@ def test_an_instant_beyond_nanoseconds_takes_a_coarser_unit():
         (ZONED, {"finish_by": FINISH}, "release has a time zone and finish_by has none"),
         (NAIVE, {"deadline": [7, 8, 9]}, "must be a datetime"),
         (NAIVE, {"deadline": NAIVE - NAIVE[0]}, "use max_latency"),
+        (NAIVE, {"deadline": NAIVE[::-1]}, "from 2024-03-31T00:59:58, the job at index 2 has deadline 0"),
         (NAIVE, {"finish_by": 8}, "finish_by"),
         (NAIVE, {"finish_by": pd.NaT}, "finish_by cannot be NaT"),
         (NAIVE, {"max_latency": FINISH}, "max_latency cannot be"),

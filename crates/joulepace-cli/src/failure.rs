@@ -82,6 +82,9 @@ pub fn with_flags(message: &str) -> String {
 }
 
 fn explain(why: &NoPlan, study: &Study) -> String {
+    if let Some(seconds) = why.mean_latency {
+        return format!("no plan: the mean latency is {} s even at top speed", show::at_least(seconds));
+    }
     let mut message = match (&why.overload, why.undecided) {
         (_, true) => "the search over the cores found no plan, but none is ruled out".to_owned(),
         (Some(overload), _) => format!("no plan: {}", describe(overload, study)),

@@ -13,7 +13,7 @@ pyo3::create_exception!(
     joulepace._native,
     NoPlan,
     PyException,
-    "Holds the message, budget, finish_by, max_latency, the jobs in the way, and `undecided`."
+    "Holds the message, budget, finish_by, max_latency, mean_latency, the jobs in the way, and `undecided`."
 );
 
 pub(crate) fn bad_input(failure: impl Into<Failure>) -> PyErr {
@@ -35,7 +35,15 @@ pub(crate) fn in_study(error: joulepace::Error, study: &Study) -> PyErr {
         Failure::NoPlan { message, why } => {
             let jobs = why.overload.map(|overload| overload.jobs).unwrap_or_default();
             let message = with_keywords(&message);
-            NoPlan::new_err((message, why.budget, why.finish_by, why.max_latency, jobs, why.undecided))
+            NoPlan::new_err((
+                message,
+                why.budget,
+                why.finish_by,
+                why.max_latency,
+                why.mean_latency,
+                jobs,
+                why.undecided,
+            ))
         }
         other => bad_input(other),
     }

@@ -31,8 +31,10 @@ impl Study {
                 table.map_or_else(|| Hardware::of_flags(&processor), |table| table.hardware(&processor))?;
             study::Study::new(workload.given.clone(), hardware, processor.load, &goal)
         });
+        let mut study = study.map_err(bad_input)?;
+        study.notes.iter_mut().for_each(|note| *note = with_keywords(note));
         Ok(Self {
-            inner: Arc::new(study.map_err(bad_input)?),
+            inner: Arc::new(study),
             dialect: dialect.dialect(),
             tolerance: tolerance.tolerance,
             watch: workload.watch.clone(),
@@ -41,7 +43,7 @@ impl Study {
 
     #[getter]
     fn notes(&self) -> Vec<String> {
-        self.inner.notes.iter().map(|note| with_keywords(note)).collect()
+        self.inner.notes.clone()
     }
 }
 

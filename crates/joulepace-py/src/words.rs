@@ -1,6 +1,7 @@
 //! Keywords are the command's flags: its own definitions parse them, and its messages are reworded.
 
 use std::error::Error;
+use std::num::ParseIntError;
 use std::sync::LazyLock;
 
 use clap::error::{ContextKind, ErrorKind};
@@ -31,7 +32,8 @@ static COMMAND: LazyLock<Command> = LazyLock::new(|| {
 });
 
 /// Flags that Python spells in another way, and those that it has beside [`Keywords`].
-const PHRASES: [(&str, &str); 6] = [
+const PHRASES: [(&str, &str); 7] = [
+    ("ignore deadlines with --deadline none", "leave deadline out (in read_jobs, --deadline none)"),
     ("--json lists them all", ".violations lists them all"),
     ("--json lists them", ".breakpoints() lists them"),
     ("--points", "points"),
@@ -62,6 +64,9 @@ fn refusal(error: &clap::Error) -> PyErr {
     PyValueError::new_err(match (error.kind(), error.source()) {
         (ErrorKind::ArgumentConflict, _) => {
             format!("{keyword} does not go with {}; give one of them", keywords(ContextKind::PriorArg))
+        }
+        (_, Some(cause)) if cause.is::<ParseIntError>() => {
+            format!("{keyword} cannot be {value}; give a count")
         }
         (_, Some(cause)) => match with_keywords(&cause.to_string()) {
             cause if cause.starts_with('"') => format!("{keyword}: {cause}"),

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use joulepace::Jobs;
+use joulepace::{Error, Jobs};
+use joulepace_cli::failure::Failure;
 use joulepace_cli::show::counted;
 use joulepace_cli::study;
 use joulepace_io::{Clock, Ids};
@@ -59,10 +60,12 @@ impl Workload {
         let core = core.map(|core| core.to_vec()).transpose()?;
         let (clock, Facts { work_is_runtime, mut notes, .. }) = (facts.clock()?, facts);
         py.detach(|| {
-            let jobs = Jobs::new(release, work)
-                .and_then(|jobs| deadline.into_iter().try_fold(jobs, Jobs::with_deadlines))
-                .and_then(|jobs| core.into_iter().try_fold(jobs, Jobs::with_cores))
-                .map_err(bad_input)?;
+            let mut jobs = Jobs::new(release, work).map_err(bad_input)?;
+            jobs = deadline
+                .into_iter()
+                .try_fold(jobs, Jobs::with_deadlines)
+                .map_err(|error| on_clock(error, &clock))?;
+            jobs = core.into_iter().try_fold(jobs, Jobs::with_cores).map_err(bad_input)?;
             let (skipped, watch) = (jobs.skipped(), Watch::over(&jobs));
             let ids =
                 names.map_or_else(|| Ids::rows(jobs.len() + skipped), |names| distinct(&names, &mut notes));
@@ -129,6 +132,16 @@ impl Workload {
         };
         let numbers: Option<Vec<i64>> = py.detach(|| (0..ids.len()).map(number).collect());
         Some(numbers?.into_pyarray(py))
+    }
+}
+
+/// The library's message shows a job's times as it got them, which is from the clock's origin.
+fn on_clock(error: Error, clock: &Clock) -> PyErr {
+    match error {
+        Error::InvalidJob { .. } if clock.origin_nanos() != 0 => {
+            bad_input(Failure::bad_input(format!("in seconds from {}, {error}", clock.format(0.0))))
+        }
+        _ => bad_input(error),
     }
 }
 
