@@ -89,7 +89,8 @@ pub struct Overload {
     pub end: f64,
     /// The jobs, by input index.
     pub jobs: Vec<usize>,
-    /// The speed they need; `None` when a job is due no later than its release.
+    /// The speed they need; `None` when a job is due no later than its release. Where jobs have cores
+    /// to choose from, some core needs at least this, and it may not be enough.
     pub speed: Option<f64>,
 }
 

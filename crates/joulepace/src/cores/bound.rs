@@ -1,12 +1,10 @@
 //! Lower bounds on what a goal minimizes, for every assignment at once.
 
 use super::dual::Tangent;
-use super::relaxed::Relaxed;
 use super::task::Task;
 use crate::goal::Objective;
 use crate::jobs::Jobs;
 use crate::solve::{Lane, race};
-use crate::windows::Limits;
 
 /// The jobs that all probes for one bound handle together, and the limits on their number.
 const HANDLED: usize = 2_000_000;
@@ -25,6 +23,7 @@ struct Line {
     end: f64,
     energy: f64,
     slope: f64,
+    widening: f64,
 }
 
 impl Line {
@@ -38,6 +37,8 @@ pub(super) struct LeastEnergy {
     pub(super) energy: f64,
     /// About when the cheapest schedule would end if jobs could move between cores.
     pub(super) finish: f64,
+    /// About how many joules a latency limit one second longer would save.
+    widening: f64,
 }
 
 impl Task<'_> {
@@ -48,34 +49,34 @@ impl Task<'_> {
     /// `None` if no schedule is done by `end`.
     fn line(&self, end: f64) -> Option<Line> {
         let end = end.min(self.windows().last_due());
-        let windows = self.windows().ending(end);
-        if windows.has_empty_window() {
-            return None;
-        }
-        let Relaxed { tangent: Tangent { energy, saving }, crowd, .. } =
-            Relaxed::new(windows, self.processor());
-        let slope = self.idling_per_second() - saving;
-        crowd.is_none().then_some(Line { end, energy: energy + self.idling_until(end), slope })
+        let relaxed = self.relax(end)?.relaxed;
+        let Tangent { energy, saving, widening } = relaxed.tangent;
+        let (energy, slope) = (energy + self.idling_until(end), self.idling_per_second() - saving);
+        relaxed.crowd.is_none().then_some(Line { end, energy, slope, widening })
     }
 
-    /// Starts from the `finish` of a known plan, and stops once the bound is about `enough`.
-    pub(super) fn least_energy(&self, finish: f64, enough: f64) -> LeastEnergy {
+    /// Starts from the `finish` of a known plan, and stops once the bound is `enough`, or within
+    /// `precision` joules of the best that probing can give.
+    pub(super) fn least_energy(&self, finish: f64, enough: f64, precision: f64) -> LeastEnergy {
         let processor = self.processor();
         let running = self.jobs.total_work() * processor.energy_per_work(processor.critical_speed());
         let least = match self.problem.time_costs_energy() {
-            true => self.least_over_finishes(finish, enough),
+            true => self.least_over_finishes(finish, enough, precision),
             false => {
                 let finish = self.windows().last_due();
-                LeastEnergy { energy: self.line(finish).map_or(f64::INFINITY, |line| line.energy), finish }
+                let (energy, widening) =
+                    self.line(finish).map_or((f64::INFINITY, 0.0), |line| (line.energy, line.widening));
+                LeastEnergy { energy, finish, widening }
             }
         };
         LeastEnergy { energy: least.energy.max(running), ..least }
     }
 
     /// Kelley's cutting planes, with steps that grow until the cheapest finish is between two lines.
-    fn least_over_finishes(&self, finish: f64, enough: f64) -> LeastEnergy {
+    fn least_over_finishes(&self, finish: f64, enough: f64, precision: f64) -> LeastEnergy {
         let (mut low, high) = (self.earliest_finish(), self.latest_useful_finish().min(f64::MAX));
-        let mut least = LeastEnergy { energy: 0.0, finish: finish.min(self.far_end()).max(low).min(high) };
+        let mut least =
+            LeastEnergy { energy: 0.0, finish: finish.min(self.far_end()).max(low).min(high), widening: 0.0 };
         let (mut end, mut step) = (least.finish, (least.finish - self.jobs.last_release()) / 16.0);
         let (mut lines, mut cheapest) = (Vec::new(), f64::INFINITY);
         for _ in 0..self.probes() {
@@ -83,15 +84,15 @@ impl Task<'_> {
                 Some(line) => {
                     lines.push(line);
                     if line.energy < cheapest {
-                        (cheapest, least.finish) = (line.energy, end);
+                        (cheapest, least.finish, least.widening) = (line.energy, end, line.widening);
                     }
                 }
-                None if end >= high => return LeastEnergy { energy: f64::INFINITY, finish: high },
+                None if end >= high => return LeastEnergy { energy: f64::INFINITY, ..least },
                 None => low = end,
             }
             let (lowest_at, lowest) = lowest_point(&lines, low, high);
             least.energy = lowest;
-            if lowest >= enough || cheapest - lowest <= WORTH_A_PROBE * (enough - cheapest) {
+            if lowest >= enough || cheapest - lowest <= precision.max(WORTH_A_PROBE * (enough - cheapest)) {
                 break;
             }
             step *= 4.0;
@@ -162,29 +163,28 @@ impl Task<'_> {
         low
     }
 
-    /// A secant search that keeps the longest limit at which the bound is above the budget.
-    fn least_latency(&self, budget: f64, latency: f64, finish: f64) -> f64 {
-        let (mut low, mut high, mut limit) = (self.shortest_latency(), latency, latency);
-        let mut last: Option<(f64, f64)> = None;
-        for _ in 0..self.probes() {
-            if self.is_narrow(low, high, latency, 0.0) {
+    /// A Newton step and then secants, keeping the longest limit whose bound is above the budget.
+    fn least_latency(&self, budget: f64, latency: f64, mut finish: f64) -> f64 {
+        let (shortest, enough) = (self.shortest_latency(), budget * CLEARLY);
+        let (mut low, mut high, mut limit) = (shortest, latency, latency);
+        let (mut last, mut precision) = (None, 0.0);
+        for probe in 0..MOST_PROBES {
+            if self.is_narrow(low, high, latency, 0.0) || probe >= self.probes() && low > shortest {
                 break;
             }
-            let within = self.under(Limits { latency: limit, ..self.problem.limits });
-            let excess = within.least_energy(finish, budget * CLEARLY).energy / (budget * CLEARLY) - 1.0;
-            if excess >= 0.0 {
-                low = limit
-            } else {
-                high = limit
-            }
+            let least = self.under(self.problem.limits.within(limit)).least_energy(finish, enough, precision);
+            let excess = least.energy - enough;
+            (low, high) = if excess >= 0.0 { (limit, high) } else { (low, limit) };
+            (finish, precision) = (least.finish, precision.max(-WORTH_A_PROBE * excess));
             let root = match last.replace((limit, excess)) {
                 Some((other, its)) => limit + (other - limit) * excess / (excess - its),
-                None => limit * (1.0 + excess),
+                None => limit + excess / least.widening,
             };
-            // A little short of the root, since only a limit that is ruled out counts.
-            let aim = root - (WORTH_A_PROBE / 2.0 * (latency - root)).max(self.negligible() / 2.0 * latency);
-            let aim =
-                if excess >= 0.0 && aim <= low { root + WORTH_A_PROBE / 2.0 * (latency - root) } else { aim };
+            // Only a limit that is ruled out counts, so aim below the root, and the last probe well
+            // below. If that is ruled out already, a probe just above the root ends the search.
+            let share = if probe + 2 >= self.probes() { 5.0 * WORTH_A_PROBE } else { WORTH_A_PROBE / 3.0 };
+            let margin = (share * (latency - root)).max(self.negligible() / 2.0 * latency);
+            let aim = if root - 2.0 * margin > low { root - margin } else { root + margin };
             limit = if low < aim && aim < high { aim } else { f64::midpoint(low, high) };
         }
         low

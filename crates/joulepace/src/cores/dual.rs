@@ -13,12 +13,14 @@ use crate::processor::Processor;
 use crate::windows::Windows;
 
 /// A bound on the energy above idling, as a straight line in the end of time.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Tangent {
     /// The bound for the windows as they are.
     pub(crate) energy: f64,
     /// How much it falls for each second that the last due time is later.
     pub(crate) saving: f64,
+    /// How much it falls for each second that all due times are later, for small changes.
+    pub(super) widening: f64,
 }
 
 /// The bound for `cores` cores, with prices taken from `speeds`. It holds whatever they are.
@@ -35,29 +37,40 @@ pub(crate) fn tangent(windows: Windows<'_>, speeds: &[f64], processor: &Processo
         // At the lowest price a core gains nothing by running, but for rounding.
         if windows.due(job).is_finite() { known.2 } else { 0.0 }
     });
-    let (gained, saving) = integrate_highest(windows, gains, cores);
-    Tangent { energy: paid.since(gained), saving }
+    let Swept { integral, last, rises } = integrate_highest(windows, gains, cores);
+    Tangent { energy: paid.since(integral), saving: last, widening: rises }
 }
 
-/// The integral over time of the `count` highest `values` among the open windows, and their sum just
-/// before the last due time. Values are at least 0, and are 0 for jobs that are never due.
+/// What a sum that changes in steps comes to.
+pub(super) struct Swept {
+    pub(super) integral: Sum,
+    /// The sum just before the last due time.
+    last: f64,
+    /// All its steps up, and so also all its steps down.
+    rises: f64,
+}
+
+/// Follows the sum of the `count` highest `values` among the open windows over time. Values are at
+/// least 0, and are 0 for jobs that are never due.
 pub(super) fn integrate_highest(
     windows: Windows<'_>,
     values: impl Iterator<Item = f64>,
     count: usize,
-) -> (Sum, f64) {
+) -> Swept {
     let spans = spans(windows, values, count);
     let mut ends: Vec<(f64, f64)> = spans.iter().map(|span| (span.end, span.value)).collect();
     ends.sort_by(|a, b| a.0.total_cmp(&b.0));
     let last_due = windows.last_due();
     let mut highest = Highest { room: count, ..Highest::default() };
-    let (mut integral, mut now) = (Sum::default(), windows.release[0]);
+    let (mut integral, mut rises, mut now) = (Sum::default(), 0.0, windows.release[0]);
     let mut starts = spans.iter().peekable();
     for (end, value) in ends {
         while let Some(span) = starts.next_if(|span| span.start <= end) {
-            integral += highest.sum.value() * (span.start - now);
+            let before = highest.sum.value();
+            integral += before * (span.start - now);
             now = span.start;
             highest.insert(span.value);
+            rises += highest.sum.value() - before;
         }
         integral += highest.sum.value() * (end - now);
         now = end;
@@ -66,7 +79,7 @@ pub(super) fn integrate_highest(
         }
         highest.remove(value);
     }
-    (integral, highest.sum.value())
+    Swept { integral, last: highest.sum.value(), rises }
 }
 
 struct Span {

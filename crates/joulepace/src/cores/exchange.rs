@@ -3,10 +3,13 @@
 //! A trade that costs a little is accepted too, by a margin that shrinks to nothing (threshold
 //! accepting: Dueck and Scheuer, 1990). The best assignment seen is the one kept.
 
+use std::mem::{replace, swap};
+
 use fastrand::Rng;
 
 use super::members;
 use super::score::{Batch, Score};
+use crate::numeric::ENERGY_ROUNDING;
 use crate::processor::Processor;
 
 /// The first margin, as a share of what a mild loss is.
@@ -38,10 +41,9 @@ pub(super) fn exchange(slab: &mut Slab, processor: &Processor, moves: usize, rng
     let members = members(&slab.core, processor.cores());
     let mut cores: Vec<Core> = members.into_iter().map(|jobs| Core { score: score(&jobs), jobs }).collect();
     let mut current = slab.core.clone();
-    let mut best: Score = cores.iter().map(|core| core.score).sum();
-    let mut trade = Trade::default();
-    // Most trades lose. The margin is a share of what the milder ones do.
-    let mut mild_loss = 0.0_f64;
+    let (mut trade, mut mild_loss) = (Trade::default(), MildLoss::default());
+    // How the current assignment differs from the best, which the slab holds.
+    let (mut moved, mut above_best) = (Vec::new(), 0.0);
     for step in 0..moves {
         let job = free[below(rng, free.len())];
         let from = current[job as usize] as usize;
@@ -49,30 +51,39 @@ pub(super) fn exchange(slab: &mut Slab, processor: &Processor, moves: usize, rng
         trade.draw(job, &cores[from].jobs, &cores[to].jobs, &slab.is_free, rng);
         let scores = [score(&trade.lanes[0]), score(&trade.lanes[1])];
         let (before, after) = (cores[from].score + cores[to].score, scores[0] + scores[1]);
-        let loss = after.energy - before.energy;
-        if loss > 1e-12 * before.energy.abs() && loss.is_finite() {
-            mild_loss = if mild_loss == 0.0 {
-                loss / 100.0
-            } else {
-                mild_loss * if loss < mild_loss { 0.8 } else { 1.02 }
-            };
-        }
-        let margin = HEAT * mild_loss * (1.0 - step as f64 / moves as f64).powi(2);
+        mild_loss.see(before.energy, after.energy);
+        let margin = HEAT * mild_loss.0 * (1.0 - step as f64 / moves as f64).powi(2);
         let is_accepted = after <= Score { energy: before.energy + margin, ..before };
         if !is_accepted {
             continue;
         }
         for ((core, jobs), score) in [from, to].into_iter().zip(&mut trade.lanes).zip(scores) {
-            jobs.iter().for_each(|&job| current[job as usize] = core as u32);
-            std::mem::swap(&mut cores[core].jobs, jobs);
+            let has_moved = |job: &&u32| replace(&mut current[**job as usize], core as u32) != core as u32;
+            moved.extend(jobs.iter().filter(has_moved).map(|&job| job as usize));
+            swap(&mut cores[core].jobs, jobs);
             cores[core].score = score;
         }
-        if after < before {
-            let total: Score = cores.iter().map(|core| core.score).sum();
-            if total < best {
-                best = total;
-                slab.core.copy_from_slice(&current);
-            }
+        above_best += if after.energy == before.energy { 0.0 } else { after.energy - before.energy };
+        if above_best < 0.0 || after.overload < before.overload {
+            moved.drain(..).for_each(|job| slab.core[job] = current[job]);
+            above_best = 0.0;
+        }
+    }
+}
+
+/// Follows the loss that about one losing trade in twelve stays below.
+#[derive(Default)]
+struct MildLoss(f64);
+
+impl MildLoss {
+    fn see(&mut self, before: f64, after: f64) {
+        let loss = after - before;
+        if loss > ENERGY_ROUNDING * before.abs() && loss.is_finite() {
+            self.0 = match self.0 {
+                0.0 => loss / 100.0,
+                mild if loss < mild => mild * 0.8,
+                mild => mild * 1.02,
+            };
         }
     }
 }

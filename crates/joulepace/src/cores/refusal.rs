@@ -6,6 +6,7 @@
 
 use super::bound::on_one_core;
 use super::lanes_of;
+use super::relaxed::Crowd;
 use super::subsets::Subsets;
 use super::task::{Candidate, Task};
 use crate::error::{Error, NoPlan, Overload, Result};
@@ -47,7 +48,7 @@ impl Task<'_> {
             return Err(Late { is_proven: true, overload });
         };
         if let Some(crowd) = &target.relaxed.crowd {
-            return Err(self.overloaded(&crowd.jobs, crowd.speed));
+            return Err(self.overloaded(crowd));
         }
         if self.is_small() {
             let subsets = Subsets::new(self.windows(), f64::INFINITY, self.processor());
@@ -55,9 +56,7 @@ impl Task<'_> {
             if energy.is_finite() {
                 return Ok(assignment);
             }
-            let due: Vec<usize> =
-                (0..self.jobs.len()).filter(|&job| self.windows().due(job).is_finite()).collect();
-            return Err(self.overloaded(&due, subsets.speed_needed()));
+            return Err(self.overloaded(&subsets.crowd()));
         }
         let mut assignment = self.listed(&target);
         for pass in 0..self.passes() {
@@ -69,13 +68,13 @@ impl Task<'_> {
         if is_in_time(&assignment) { Ok(assignment) } else { Err(Late::default()) }
     }
 
-    fn overloaded(&self, jobs: &[usize], speed: f64) -> Late {
+    fn overloaded(&self, Crowd { jobs, speed }: &Crowd) -> Late {
         let windows = self.windows();
         let overload = Overload {
             start: windows.release[jobs[0]],
             end: jobs.iter().map(|&job| windows.due(job)).fold(f64::NEG_INFINITY, f64::max),
             jobs: jobs.iter().map(|&job| self.jobs.input_index(job)).collect(),
-            speed: Some(speed),
+            speed: Some(*speed),
         };
         Late { is_proven: true, overload: Some(overload) }
     }
@@ -91,7 +90,7 @@ impl Task<'_> {
         let has_top = self.processor().top_speed().is_some();
         lifted.into_iter().filter(move |(limit, ..)| has_top && limit.is_finite()).filter_map(
             |(_, limits, objective)| {
-                let task = Self { problem: Problem { horizon: None, ..self.problem.under(limits) }, ..*self };
+                let task = Self::new(&Problem { horizon: None, ..self.problem.under(limits) }, self.jobs);
                 let aim = Aim::Spend(AMPLE, objective);
                 let first = task.judge(aim, task.timely().ok()?).ok()?;
                 Some(task.improve(aim, first).best.assignment)

@@ -7,8 +7,11 @@ use crate::processor::Processor;
 use crate::windows::Windows;
 
 /// The jobs that all steps of one estimate handle together, and the most steps.
-const HANDLED: usize = 100_000;
+const HANDLED: usize = 150_000;
 const MOST_STEPS: usize = 8;
+
+/// Steps end when one moves the bound by less than this share for each job: 0.01% for 10,000 jobs.
+const SETTLED: f64 = 1e-8;
 
 /// Speeds for jobs that may move between cores, and what they prove.
 pub(super) struct Relaxed {
@@ -25,17 +28,21 @@ pub(super) struct Crowd {
 }
 
 impl Relaxed {
-    /// No window may be empty.
-    pub(super) fn new(windows: Windows<'_>, processor: &Processor) -> Self {
+    /// No window may be empty. The effort is divided by `haste`.
+    pub(super) fn new(windows: Windows<'_>, processor: &Processor, haste: usize) -> Self {
         let mut pool = Pool::new(windows, processor.cores());
         let mut best = Self::at(pool.refine().to_vec(), windows, processor);
-        for _ in 1..(HANDLED / windows.len()).min(MOST_STEPS) {
+        for _ in 1..(HANDLED / haste / windows.len()).min(MOST_STEPS) {
             if pool.is_whole() || best.crowd.is_some() {
                 break;
             }
             let next = Self::at(pool.refine().to_vec(), windows, processor);
-            if next.crowd.is_some() || next.tangent.energy > best.tangent.energy {
+            let gain = next.tangent.energy - best.tangent.energy;
+            if next.crowd.is_some() || gain > 0.0 {
                 best = next;
+            }
+            if gain.abs() < SETTLED * windows.len() as f64 * best.tangent.energy.abs() {
+                break;
             }
         }
         best
@@ -44,7 +51,7 @@ impl Relaxed {
     fn at(speeds: Vec<f64>, windows: Windows<'_>, processor: &Processor) -> Self {
         let mut tangent = tangent(windows, &speeds, processor, processor.cores());
         if !(tangent.energy + tangent.saving).is_finite() {
-            tangent = Tangent { energy: f64::NEG_INFINITY, saving: 0.0 };
+            tangent = Tangent { energy: f64::NEG_INFINITY, ..Tangent::default() };
         }
         Self { crowd: crowd(windows, &speeds, processor), tangent, speeds }
     }
@@ -66,7 +73,7 @@ fn crowd(windows: Windows<'_>, speeds: &[f64], processor: &Processor) -> Option<
     let proven = |jobs: Vec<usize>| {
         let mut chosen = vec![0.0; windows.len()];
         jobs.iter().for_each(|&job| chosen[job] = 1.0);
-        let seconds = integrate_highest(windows, chosen.into_iter(), processor.cores()).0.value();
+        let seconds = integrate_highest(windows, chosen.into_iter(), processor.cores()).integral.value();
         let work = jobs.iter().map(|&job| windows.work[job]).sum::<Sum>().value();
         // Each job may be late by rounding.
         let grace: f64 = jobs.iter().map(|&job| tick(windows.release[0], windows.due(job))).sum();

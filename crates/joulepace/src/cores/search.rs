@@ -4,15 +4,14 @@
 //! keeps, or tighter ones on the way to the bound. An assignment that is cheaper there is then
 //! solved for the goal itself. Effort is counted in moves, never in time, so results repeat.
 
-use super::relaxed::Relaxed;
 use super::score::Score;
 use super::slabs::Slabs;
 use super::start;
-use super::task::{Candidate, Task};
+use super::task::{Candidate, Target, Task};
 use crate::error::Result;
 use crate::goal::Objective;
 use crate::solve::Aim;
-use crate::windows::{Limits, Windows};
+use crate::windows::Limits;
 
 /// A bound this close to the plan, relatively, proves it optimal.
 const PROVEN: f64 = 1e-9;
@@ -25,6 +24,9 @@ const MOVES_PER_PAIR: usize = 30;
 const HANDLED: usize = 1_000_000;
 const MOST_PASSES: usize = 24;
 
+/// The gap at which a trace too long for a second pass gets none at all.
+const THIN_GAP: f64 = 2e-3;
+
 /// The local search aims at new windows after this many passes.
 const PASSES_PER_ROUND: usize = 4;
 
@@ -33,12 +35,6 @@ pub(crate) struct Found {
     pub(crate) best: Candidate,
     /// `None` if it is proven optimal.
     pub(crate) lower_bound: Option<f64>,
-}
-
-/// Fixed windows, and the speeds that would be best in them if jobs could move between cores.
-pub(super) struct Target<'t> {
-    pub(super) windows: Windows<'t>,
-    pub(super) relaxed: Relaxed,
 }
 
 /// What is proven so far.
@@ -65,11 +61,6 @@ impl<'a> Task<'a> {
             Some(first) => Ok(self.improve(aim, first)),
             None => self.search(aim),
         }
-    }
-
-    /// The same task with a share of the effort.
-    pub(crate) fn hastened(self, haste: usize) -> Self {
-        Self { haste, ..self }
     }
 
     pub(super) fn improve(&self, aim: Aim, mut best: Candidate) -> Found {
@@ -100,7 +91,8 @@ impl<'a> Task<'a> {
     fn bound(&self, aim: Aim, best: &Candidate) -> Bound {
         match aim {
             Aim::LeastEnergy => {
-                let least = self.least_energy(best.finish(), best.value * (1.0 - self.negligible() / 2.0));
+                let least =
+                    self.least_energy(best.finish(), best.value * (1.0 - self.negligible() / 2.0), 0.0);
                 Bound { value: least.energy, finish: least.finish }
             }
             Aim::Spend(budget, objective) => {
@@ -111,7 +103,9 @@ impl<'a> Task<'a> {
     }
 
     fn is_close(&self, best: &Candidate, bound: Bound) -> bool {
-        bound.value >= best.value * (1.0 - self.negligible())
+        // On a long trace the fixed effort is spread thin, and only pays against a wider gap.
+        let thin = (self.jobs.len() as f64 / HANDLED as f64).min(1.0).powi(2) * THIN_GAP;
+        bound.value >= best.value * (1.0 - self.negligible().max(thin))
     }
 
     /// The limits that `best` keeps, moved by `share` of the way to the `bound`.
@@ -131,9 +125,7 @@ impl<'a> Task<'a> {
     /// `None` if `limits` leave some job no time.
     pub(super) fn target(&self, limits: Limits) -> Option<Target<'a>> {
         let task = self.under(limits);
-        let windows = task.windows().ending(task.far_end());
-        (!windows.has_empty_window())
-            .then(|| Target { windows, relaxed: Relaxed::new(windows, self.processor()) })
+        task.relax(task.far_end())
     }
 
     pub(super) fn listed(&self, target: &Target<'_>) -> Vec<u32> {
@@ -173,18 +165,16 @@ impl<'a> Task<'a> {
         let passes: Vec<usize> = (0..self.passes()).collect();
         let rounds = passes.len().div_ceil(PASSES_PER_ROUND);
         let mut lead = 0.75;
-        let mut last: Option<Target<'_>> = None;
+        let mut last = None;
         for (round, passes) in passes.chunks(PASSES_PER_ROUND).enumerate() {
             if self.is_close(best, bound) {
                 return;
             }
             let leads = is_budget_left(aim, best) || 2 * round + 1 < rounds;
             let limits = self.limits_toward(aim, best, bound, if leads { lead } else { 0.0 });
-            let known = last.take().filter(|last| last.windows.limits == limits);
-            let is_new = known.is_none();
-            let Some(target) = known.or_else(|| self.target(limits)) else { return };
+            let Some(target) = self.target(limits) else { return };
             let mut assignment = best.assignment.clone();
-            if is_new && leads {
+            if last.replace(limits) != Some(limits) && leads {
                 let score =
                     |assignment: &[u32]| Score::of_assignment(self.processor(), target.windows, assignment);
                 let listed = self.listed(&target);
@@ -196,7 +186,6 @@ impl<'a> Task<'a> {
             if !self.offer(aim, &assignment, best) {
                 lead /= 2.0;
             }
-            last = Some(target);
         }
     }
 }

@@ -1,7 +1,9 @@
 //! The best of all assignments of a few jobs: a cost for each subset, then a dynamic program over
 //! the ways to divide them. It takes 2ⁿ one-core solves and O(3ⁿ) steps for each core.
 
+use super::relaxed::Crowd;
 use super::score::{Batch, Score};
+use crate::numeric::same_speed;
 use crate::processor::Processor;
 use crate::profile::Profile;
 use crate::solve::race;
@@ -95,10 +97,20 @@ impl Subsets {
         divide(&energies.collect::<Vec<_>>(), self.cores, |a, b| a + b)
     }
 
-    /// The least top speed that any assignment needs.
-    pub(super) fn speed_needed(&self) -> f64 {
-        let peaks: Vec<f64> = self.subsets.iter().map(|subset| subset.peak_speed).collect();
-        divide(&peaks, self.cores, f64::max).0
+    /// The least top speed that any assignment needs, and jobs that need it with none to spare.
+    pub(super) fn crowd(&self) -> Crowd {
+        let speed_for = |jobs: usize| {
+            let peaks = (0..self.subsets.len()).map(|subset| self.subsets[subset & jobs].peak_speed);
+            divide(&peaks.collect::<Vec<_>>(), self.cores, f64::max).0
+        };
+        let all = self.subsets.len() - 1;
+        let (speed, each) = (speed_for(all), 0..all.count_ones() as usize);
+        let without = |jobs: usize, job: usize| {
+            Some(jobs ^ 1 << job).filter(|&rest| same_speed(speed_for(rest), speed))
+        };
+        let needed =
+            each.clone().fold(all, |jobs, job| without(jobs, job).filter(|&rest| rest > 0).unwrap_or(jobs));
+        Crowd { jobs: each.filter(|job| needed >> job & 1 == 1).collect(), speed }
     }
 }
 

@@ -1,5 +1,8 @@
 //! Jobs that have cores to choose from, and how two assignments compare.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use super::relaxed::Relaxed;
 use super::subsets::{FEW, Subsets};
 use super::{lanes_of, start};
@@ -20,6 +23,15 @@ pub(crate) struct Task<'a> {
     pub(super) jobs: &'a Jobs<'a>,
     /// The effort of one plan, divided by this, goes into a search.
     pub(super) haste: usize,
+    /// The latest relaxation. The start, the bound and the local search often need the same one.
+    known: Rc<RefCell<Option<Target<'a>>>>,
+}
+
+/// Fixed windows, and the speeds that would be best in them if jobs could move between cores.
+#[derive(Clone)]
+pub(super) struct Target<'t> {
+    pub(super) windows: Windows<'t>,
+    pub(super) relaxed: Rc<Relaxed>,
 }
 
 /// An assignment with its best plan.
@@ -48,11 +60,29 @@ impl Candidate {
 
 impl<'a> Task<'a> {
     pub(crate) fn new(problem: &Problem, jobs: &'a Jobs<'a>) -> Self {
-        Self { problem: problem.clone(), jobs, haste: 1 }
+        Self { problem: problem.clone(), jobs, haste: 1, known: Rc::default() }
+    }
+
+    /// The same task with a share of the effort.
+    pub(crate) fn hastened(self, haste: usize) -> Self {
+        Self { haste, ..self }
     }
 
     pub(super) fn under(&self, limits: Limits) -> Self {
-        Self { problem: self.problem.under(limits), ..*self }
+        Self { problem: self.problem.under(limits), ..self.clone() }
+    }
+
+    /// The task's windows with time cut off at `end`; `None` if that leaves some job no time.
+    pub(super) fn relax(&self, end: f64) -> Option<Target<'a>> {
+        let windows = self.windows().ending(end);
+        if windows.has_empty_window() {
+            return None;
+        }
+        let known = self.known.take().filter(|known| known.windows.limits == windows.limits);
+        let relax = || Rc::new(Relaxed::new(windows, self.processor(), self.haste.isqrt()));
+        let target = known.unwrap_or_else(|| Target { windows, relaxed: relax() });
+        self.known.replace(Some(target.clone()));
+        Some(target)
     }
 
     pub(super) fn processor(&self) -> &Processor {
@@ -164,7 +194,7 @@ impl<'a> Task<'a> {
             let uncut = Windows { limits: Limits { end: f64::INFINITY, ..windows.limits }, ..windows };
             return Some(Subsets::new(uncut, windows.limits.end, processor).cheapest(overrun).0);
         }
-        let Relaxed { tangent, crowd, .. } = Relaxed::new(windows, processor);
+        let Relaxed { tangent, crowd, .. } = Relaxed::new(windows, processor, 1);
         crowd.is_none().then_some(tangent.energy - overrun * tangent.saving)
     }
 }

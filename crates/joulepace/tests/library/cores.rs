@@ -290,7 +290,7 @@ fn a_long_bursty_trace_comes_close_to_its_bound() {
     let mut rng = Rng::with_seed(1);
     let mut now = 0.0;
     let mut next_release = |job: usize| {
-        now += rng.f64() * if job / 200 % 2 == 0 { 0.2 } else { 1.0 };
+        now += rng.f64() * if job % 400 < 200 { 0.2 } else { 1.0 };
         now
     };
     let release: Vec<f64> = (0..3000).map(&mut next_release).collect();
