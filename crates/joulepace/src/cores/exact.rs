@@ -7,7 +7,7 @@
 
 use super::search::is_budget_left;
 use super::subsets::Subsets;
-use super::task::{Candidate, TIE, Task};
+use super::task::{Candidate, Task};
 use crate::goal::Objective;
 use crate::numeric::{ENERGY_ROUNDING, tick};
 use crate::solve::Aim;
@@ -16,7 +16,7 @@ use crate::solve::Aim;
 const SOLVES: usize = 100 << super::subsets::FEW;
 const MOST_TABLES: usize = 1000;
 
-/// A time that cannot be beaten by this share is optimal.
+/// A figure that cannot be beaten by this share is optimal.
 const TIGHTER: f64 = 1e-10;
 
 /// Why an attempt at a proof stopped.
@@ -36,8 +36,8 @@ struct Proof<'p, 'a> {
 }
 
 impl Task<'_> {
-    /// Makes `best` optimal, and says whether the proof of that was finished.
-    pub(super) fn settle(&self, aim: Aim, best: &mut Candidate) -> bool {
+    /// Makes `best` optimal, unless it `is_proven` so already, and says whether the proof was finished.
+    pub(super) fn settle(&self, aim: Aim, is_proven: bool, best: &mut Candidate) -> bool {
         let mut tables_left = (SOLVES >> self.jobs.len()).min(MOST_TABLES);
         let mut outlasts = |best: &mut Candidate, is_for_time: bool| loop {
             let (within, threshold) = match aim {
@@ -46,7 +46,7 @@ impl Task<'_> {
                     let sooner = best.value - blur.max(best.value * TIGHTER);
                     (self.reaching(aim, sooner), budget * (1.0 + ENERGY_ROUNDING))
                 }
-                _ => (self.reaching(aim, best.value), best.solution.energy * (1.0 - 10.0 * TIE)),
+                _ => (self.reaching(aim, best.value), best.solution.energy * (1.0 - TIGHTER)),
             };
             match (Proof { task: self, aim, best, within, threshold, tables_left: &mut tables_left }).run() {
                 Ok(()) => return true,
@@ -54,9 +54,16 @@ impl Task<'_> {
                 Err(Stop::FoundBetter) => {}
             }
         };
-        let is_proven = outlasts(best, true);
-        if is_proven && is_budget_left(aim, best) {
+        let is_proven = is_proven || outlasts(best, true);
+        if is_budget_left(aim, best) {
             outlasts(best, false);
+        } else if aim != Aim::LeastEnergy {
+            // Where energy rises steeply, a time that is best to many digits can still waste some.
+            let within = self.reaching(aim, best.value);
+            if !within.windows().ending(best.finish()).has_empty_window() {
+                let subsets = Subsets::new(within.windows(), best.finish(), self.processor());
+                self.offer(aim, &subsets.cheapest(0.0).1, best);
+            }
         }
         is_proven
     }

@@ -69,9 +69,7 @@ impl<'a> Task<'a> {
         let first_gap = best.value - bound.value;
         self.search_locally(aim, &mut best, bound);
         let is_met = |best: &Candidate, bound: Bound| bound.value >= best.value * (1.0 - PROVEN);
-        let is_settled = self.is_small()
-            && (is_budget_left(aim, &best) || !is_met(&best, bound))
-            && self.settle(aim, &mut best);
+        let is_settled = self.is_small() && self.settle(aim, is_met(&best, bound), &mut best);
         debug_assert!(
             bound.value <= best.value * (1.0 + 1e-6),
             "{} is no bound on {}",
@@ -164,6 +162,12 @@ impl<'a> Task<'a> {
     fn search_locally(&self, aim: Aim, best: &mut Candidate, bound: Bound) {
         let passes: Vec<usize> = (0..self.passes()).collect();
         let rounds = passes.len().div_ceil(PASSES_PER_ROUND);
+        // A single pass over a long trace seldom moves a latency that energy decides, and it takes
+        // many solves to find that out.
+        let is_for_latency = matches!(aim, Aim::Spend(_, Objective::MaxLatency));
+        if is_for_latency && 2 * self.jobs.len() > HANDLED && !is_budget_left(aim, best) {
+            return;
+        }
         let mut lead = 0.75;
         let mut last = None;
         for (round, passes) in passes.chunks(PASSES_PER_ROUND).enumerate() {

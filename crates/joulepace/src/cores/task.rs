@@ -13,8 +13,9 @@ use crate::processor::Processor;
 use crate::solve::{Aim, Lane, Problem, Solution, latency, least_energy, race, solve};
 use crate::windows::{Limits, Windows};
 
-/// Figures this close, relatively, are a tie.
-pub(super) const TIE: f64 = 1e-11;
+/// Times this close, relatively, are a tie, which is decided by a difference in energy above this.
+const SAME_TIME: f64 = 4.0 * f64::EPSILON;
+const SAME_ENERGY: f64 = 1e-10;
 
 /// A problem with more jobs than cores, none of them pinned.
 #[derive(Clone)]
@@ -48,9 +49,8 @@ impl Candidate {
     /// Of two that reach the same time, the one that leaves more of the budget is better.
     pub(super) fn beats(&self, other: &Self) -> bool {
         let (value, energy) = (other.value, other.solution.energy);
-        self.value < value * (1.0 - TIE)
-            || self.value <= value * (1.0 + TIE / 100.0)
-                && self.solution.energy < energy * (1.0 - 100.0 * TIE)
+        self.value < value * (1.0 - SAME_TIME)
+            || self.value <= value * (1.0 + SAME_TIME) && self.solution.energy < energy * (1.0 - SAME_ENERGY)
     }
 
     pub(crate) fn finish(&self) -> f64 {
