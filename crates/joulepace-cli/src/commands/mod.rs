@@ -66,13 +66,19 @@ fn curve(args: &CurveArgs, typed: &str) -> Result<(), Failure> {
     let study = inputs::study(&args.study, false)?;
     let in_study = |error| Failure::in_study(error, &study);
     let curve = joulepace::curve(&study.jobs, &study.processor, &study.goal).map_err(in_study)?;
-    let points = match (args.budgets.is_empty(), for_programs || page.is_some()) {
+    let points = match (args.budgets.is_empty(), for_programs) {
         (false, _) => args.budgets.iter().map(|&joules| curve.at_budget(joules)).collect(),
         (true, true) => curve.points(args.points.unwrap_or(CurveAnswer::POINTS)),
         (true, false) => curve.points(args.points.unwrap_or(CurveAnswer::POINTS_FOR_PEOPLE)),
     };
     let answer = CurveAnswer::new(&study, &curve, points.map_err(in_study)?);
-    outputs.write(page, |file| file.write_all(report::curve(&answer, typed).as_bytes()))?;
+    // The few points that fit a screen would draw a crooked line.
+    let is_sparse = args.budgets.is_empty() && args.points.is_none() && !for_programs;
+    let smooth = (page.is_some() && is_sparse).then(|| curve.points(CurveAnswer::POINTS));
+    let smooth = smooth.transpose().map_err(in_study)?.map(|points| CurveAnswer::new(&study, &curve, points));
+    outputs.write(page, |file| {
+        file.write_all(report::curve(smooth.as_ref().unwrap_or(&answer), typed).as_bytes())
+    })?;
     outputs.finish(&match (args.form.json, args.form.csv) {
         (true, _) => answer.json(),
         (_, true) => answer.csv(),

@@ -13,7 +13,7 @@ const UNIX_TIMES_FOR_DATES: std::ops::Range<f64> = -6e10..2.5e11;
 /// An axis shows a trace's own numbers if it starts within this many of its lengths from zero.
 const FARTHEST_PLAIN_START: f64 = 10.0;
 
-#[derive(Clone, Serialize)]
+#[derive(Serialize)]
 pub(super) struct Axis {
     name: String,
     unit: String,
@@ -67,7 +67,7 @@ impl Axis {
     /// For a unit that takes no prefix: 10⁶ of it.
     fn in_powers_of_ten(self, largest: f64) -> Self {
         const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-        if self.size != 1.0 || !largest.is_normal() || (1e-3..1e5).contains(&largest) {
+        if self.size != 1.0 || !largest.is_normal() || (1e-3..1e4).contains(&largest) {
             return self;
         }
         let exponent = 3 * (largest.log10() / 3.0).floor() as i32;

@@ -13,6 +13,7 @@ mod tradeoff;
 mod work;
 
 use askama::Template;
+use joulepace::Jobs;
 use serde::Serialize;
 
 use crate::answer::{CompareAnswer, CurveAnswer, PlanAnswer};
@@ -55,6 +56,11 @@ pub fn curve(answer: &CurveAnswer<'_>, command: &str) -> String {
         ..Page::new(answer.study, answer.headline(), command)
     };
     page.html()
+}
+
+/// The seconds from the first release to the last.
+fn release_span(jobs: &Jobs<'_>) -> f64 {
+    jobs.release()[jobs.len() - 1] - jobs.release()[0]
 }
 
 #[derive(Template)]

@@ -3,9 +3,9 @@
 use joulepace::{OperatingPoint, Processor};
 use serde_json::{Value, json};
 
-use super::Chart;
 use super::axis::Axis;
 use super::thin::sampled;
+use super::{Chart, release_span};
 use crate::answer::CurveAnswer;
 use crate::show;
 use crate::study::Study;
@@ -19,7 +19,7 @@ const HEADROOM: f64 = 1.2;
 pub(super) fn of_curve(answer: &CurveAnswer<'_>) -> Chart {
     let study = answer.study;
     let shortest = answer.points.iter().map(|point| point.time).fold(f64::INFINITY, f64::min);
-    let seconds = shortest.max(study.jobs.release()[study.jobs.len() - 1] - study.start());
+    let seconds = shortest.max(release_span(&study.jobs));
     chart(study, 2.0 * study.jobs.total_work() / seconds / study.processor.cores() as f64)
 }
 

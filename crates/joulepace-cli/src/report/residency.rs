@@ -15,6 +15,8 @@ use crate::study::Study;
 const MOST_SPEEDS: usize = 16;
 /// The most ranges; round edges make them fewer.
 const MOST_RANGES: f64 = 12.0;
+/// Speeds above this multiple of the mean are rare, and go into the last range.
+const USUAL: f64 = 4.0;
 
 #[derive(Clone, Copy, Default)]
 struct Spent {
@@ -35,14 +37,19 @@ struct Tally {
     speeds: Option<Vec<(f64, Spent)>>,
     ranges: Vec<Spent>,
     range_width: f64,
+    /// The last range reaches up to this.
+    highest: f64,
 }
 
 impl Tally {
-    fn of(plan: &Plan<'_>, highest: f64) -> Self {
-        let range_width = round_step(highest / MOST_RANGES);
-        let count = ((highest / range_width).ceil() as usize).clamp(1, MOST_RANGES as usize + 1);
+    fn of(plan: &Plan<'_>, survey: &Survey) -> Self {
+        let highest = survey.highest;
+        let usual = highest.min(USUAL * survey.mean);
+        let range_width = round_step(usual / MOST_RANGES);
+        let count = ((usual / range_width).ceil() as usize).clamp(1, MOST_RANGES as usize + 1);
         let ranges = vec![Spent::default(); count];
-        let mut tally = Self { idle: Spent::default(), speeds: Some(Vec::new()), ranges, range_width };
+        let mut tally =
+            Self { idle: Spent::default(), speeds: Some(Vec::new()), ranges, range_width, highest };
         for stretch in plan.speeds() {
             tally.add(stretch.speed, stretch.end - stretch.start, stretch.power);
         }
@@ -77,7 +84,8 @@ impl Tally {
                 |speed| study.processor.point(speed).and_then(setting).unwrap_or_else(|| study.speed(speed));
             rows.extend(speeds.into_iter().map(|(speed, spent)| (label(speed), spent)));
         } else {
-            let edge = |index: usize| study.speed(index as f64 * self.range_width);
+            let reach = |index| if index == self.ranges.len() { self.highest } else { 0.0 };
+            let edge = |index: usize| study.speed((index as f64 * self.range_width).max(reach(index)));
             let ranges = self.ranges.iter().enumerate().skip_while(|(_, spent)| spent.seconds == 0.0);
             rows.extend(
                 ranges.map(|(index, &spent)| (format!("{} to {}", edge(index), edge(index + 1)), spent)),
@@ -98,11 +106,11 @@ fn round_step(step: f64) -> f64 {
 }
 
 pub(super) fn chart(&PlanAnswer { study, plan }: &PlanAnswer<'_>, survey: &Survey) -> Chart {
-    let tally = Tally::of(plan, survey.highest);
-    let title = match (&tally.speeds, study.processor.points()) {
-        (None, _) => "Time in each range of speeds",
-        (_, []) => "Time at each speed",
-        _ => "Time at each operating point",
+    let tally = Tally::of(plan, survey);
+    let (title, rows_are) = match (&tally.speeds, study.processor.points()) {
+        (None, _) => ("Time in each range of speeds", "speed"),
+        (_, []) => ("Time at each speed", "speed"),
+        _ => ("Time at each operating point", "operating point"),
     };
     let rows = tally.rows(study);
     let total: f64 = rows.iter().map(|(_, spent)| spent.seconds).sum();
@@ -125,9 +133,10 @@ pub(super) fn chart(&PlanAnswer { study, plan }: &PlanAnswer<'_>, survey: &Surve
         id: "residency",
         drawing: "bars",
         title,
-        caption: format!("All the time for which energy is counted{summed}."),
+        caption: format!("Shares of the time for which energy is counted{summed}."),
         data: json!({
             "axis": Axis::duration("time", longest),
+            "rowsAre": rows_are,
             "bars": rows.iter().enumerate().rev().map(bar).collect::<Value>(),
         }),
     }

@@ -1,6 +1,6 @@
 //! Speed over time: job by job if there are few, and in columns if there are many.
 
-use joulepace::Plan;
+use joulepace::{Plan, Stretch};
 use serde_json::{Value, json};
 
 use super::Chart;
@@ -20,10 +20,15 @@ const MOST_ROWS: usize = 64;
 /// About one for each pixel.
 const COLUMNS: usize = 1000;
 
+/// A peak above this multiple of the mean speed would flatten the rest of a linear axis.
+const SPIKE: f64 = 30.0;
+
 /// What has to be known of a plan's speeds before they can be drawn.
-#[derive(Default)]
 pub(super) struct Survey {
     stretches: usize,
+    /// Of the speeds that a core runs at, as are the next two.
+    lowest: f64,
+    pub(super) mean: f64,
     pub(super) highest: f64,
     /// Until when energy is counted.
     pub(super) end: f64,
@@ -31,11 +36,23 @@ pub(super) struct Survey {
 
 impl Survey {
     pub(super) fn of(plan: &Plan<'_>) -> Self {
-        plan.speeds().fold(Self { end: plan.finish(), ..Self::default() }, |survey, stretch| Self {
-            stretches: survey.stretches + 1,
-            highest: survey.highest.max(stretch.speed),
-            end: survey.end.max(stretch.end),
-        })
+        let mut survey =
+            Self { stretches: 0, lowest: f64::INFINITY, mean: 0.0, highest: 0.0, end: plan.finish() };
+        let mut busy = 0.0;
+        for Stretch { start, end, speed, .. } in plan.speeds() {
+            survey.stretches += 1;
+            survey.end = survey.end.max(end);
+            if speed > 0.0 {
+                (survey.lowest, survey.highest) = (survey.lowest.min(speed), survey.highest.max(speed));
+                busy += end - start;
+            }
+        }
+        Self { mean: (plan.jobs().total_work() / busy).min(survey.highest), ..survey }
+    }
+
+    /// Whether a short burst dwarfs the other speeds, as when a large budget goes into the last job.
+    fn has_spike(&self) -> bool {
+        self.highest > SPIKE * self.mean
     }
 }
 
@@ -45,14 +62,15 @@ pub(super) fn chart(answer: &PlanAnswer<'_>, survey: &Survey, time: &TimeAxis) -
     let has_few_pieces = cores <= MOST_ROWS && plan.schedule().nth(MOST_PIECES).is_none();
     let columns = Columns::new(time.start, survey.end, COLUMNS);
     let step = show::duration(columns.width);
-    let (drawing, caption, mut data) = match (has_few_pieces, cores <= MOST_PANELS) {
-        (true, true) => {
-            ("jobBars", "Each bar is one job at one speed; its area is the work done.".into(), pieces(answer))
-        }
-        (true, false) => ("jobRows", "Each bar is one job at one speed.".into(), pieces(answer)),
+    let (drawing, mut caption, mut data) = match (has_few_pieces, cores <= MOST_PANELS) {
+        (true, has_panels) => (
+            if has_panels { "jobBars" } else { "jobRows" },
+            "Each bar is one job at one speed.".into(),
+            pieces(answer),
+        ),
         (false, true) if survey.stretches <= MOST_STRETCHES => (
             "speedSteps",
-            "Every change of speed is drawn. Speed 0 is idling.".into(),
+            "Every change of speed is drawn. Gaps are idle time.".into(),
             json!({ "lines": steps(plan) }),
         ),
         (false, true) => (
@@ -76,6 +94,11 @@ pub(super) fn chart(answer: &PlanAnswer<'_>, survey: &Survey, time: &TimeAxis) -
     };
     data["time"] = json!(time);
     data["speed"] = json!(Axis::speed(study, survey.highest));
+    if survey.has_spike() && cores <= MOST_PANELS {
+        caption += " The speed axis is logarithmic.";
+        data["speed"] = json!(Axis::speed(study, survey.mean));
+        data["logFrom"] = json!((survey.lowest / 2.0).max(survey.mean / 1000.0));
+    }
     data["highest"] = json!(survey.highest);
     data["cores"] = json!(cores);
     Chart { id: "speed", drawing, title: "Speed over time", caption, data }

@@ -3,10 +3,11 @@
 use joulepace::{CurvePoint, Error, Goal, Jobs, Objective, Plan};
 use serde_json::{Value, json};
 
-use super::Chart;
 use super::axis::Axis;
 use super::thin::sampled;
+use super::{Chart, release_span};
 use crate::answer::{CurveAnswer, PlanAnswer, objective_words};
+use crate::failure::Failure;
 use crate::show;
 use crate::study::Study;
 
@@ -14,7 +15,7 @@ const MOST_POINTS_DRAWN: usize = 2000;
 /// More marks than this hide the line.
 const MOST_BREAKPOINTS_MARKED: usize = 60;
 /// A point that is a solve takes a pass over the jobs. All points together get this many jobs.
-const JOBS_TO_SOLVE: usize = 6_000_000;
+const JOBS_TO_SOLVE: usize = 12_000_000;
 /// A limit is varied by this factor each way.
 const REACH: f64 = 4.0;
 /// The curve ends at this multiple of the plan's energy; a steeper wall would flatten the rest.
@@ -60,22 +61,21 @@ pub(super) fn figures(answer: &CurveAnswer<'_>) -> Vec<(&'static str, String)> {
     figures.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
 }
 
-pub(super) fn of_plan(&PlanAnswer { study, plan }: &PlanAnswer<'_>) -> Chart {
+pub(super) fn of_plan(answer: &PlanAnswer<'_>) -> Chart {
+    let &PlanAnswer { study, plan } = answer;
     let has_free_cores = study.processor.cores() > 1 && study.jobs.cores().is_none();
     let jobs = if has_free_cores { on_its_cores(plan) } else { Ok(study.jobs.clone()) };
-    let count = (JOBS_TO_SOLVE / study.jobs.len()).clamp(6, 60);
+    let count = (JOBS_TO_SOLVE / study.jobs.len()).clamp(8, 60);
     let around = jobs.and_then(|jobs| match plan.objective() {
-        Some(objective) => over_budgets(study, plan, &jobs, objective, count),
+        Some(objective) => over_budgets(answer, &jobs, objective, count),
         None => Ok(over_limits(study, plan, &jobs, count)),
     });
     match around {
         Ok((caption, data)) if has_free_cores => {
-            chart(format!("{caption} Each job stays on the core that this plan gives it."), data)
+            chart(format!("{caption} Jobs keep the cores of this plan."), data)
         }
         Ok((caption, data)) => chart(caption, data),
-        Err(error) => {
-            chart(format!("No curve could be drawn: {}.", crate::failure::Failure::from(error)), Value::Null)
-        }
+        Err(error) => chart(format!("No curve could be drawn: {}.", Failure::from(error)), Value::Null),
     }
 }
 
@@ -104,17 +104,25 @@ fn on_its_cores(plan: &Plan<'static>) -> Result<Jobs<'static>, Error> {
 }
 
 fn over_budgets(
-    study: &Study,
-    plan: &Plan<'static>,
+    answer: &PlanAnswer<'_>,
     jobs: &Jobs<'_>,
     objective: Objective,
     count: usize,
 ) -> Result<(String, Value), Error> {
+    let PlanAnswer { study, plan } = answer;
     let curve =
         joulepace::curve(jobs, &study.processor, &study.goal.clone().budget(MOST_ENERGY * plan.energy()))?;
     let count = if objective == Objective::Makespan { 200 } else { count };
-    let marked = [PlanAnswer { study, plan }.minimized(), plan.energy()];
-    let line = curve.points(count)?.iter().map(pair).chain([marked]).collect();
+    let marked = [answer.minimized(), plan.energy()];
+    let mut points = curve.points(count)?;
+    // An endless curve is cut off on the scale of the trace, and a small budget may lie past that.
+    let (cut, least) = (points[0].energy, plan.energy() / 2.0);
+    if cut > plan.energy() * (1.0 + 1e-9) {
+        let budgets = (0..count).map(|index| least + (cut - least) * index as f64 / count as f64);
+        let slower = budgets.filter_map(|joules| curve.at_budget(joules).ok());
+        points.extend(slower.filter(|point| point.time <= REACH * marked[0]));
+    }
+    let line = points.iter().map(pair).chain([marked]).collect();
     let name = objective_words(objective);
     let mut data = drawn(line, |largest| Axis::duration(&name, largest));
     data["plan"] = json!(marked);
@@ -151,6 +159,7 @@ impl Limit {
             Self::Makespan => {
                 // A goal's limits cannot be taken back, so the others that end a plan are moved away.
                 let goal = if study.processor.top_speed().is_some() { goal.slowdown(1e30) } else { goal };
+                let goal = if release_span(jobs) == 0.0 { goal.max_latency(value) } else { goal };
                 plan(jobs, goal.finish_by(study.start() + value))
             }
             Self::Windows => {
@@ -169,10 +178,11 @@ impl Limit {
 fn over_limits(study: &Study, plan: &Plan<'_>, jobs: &Jobs<'_>, count: usize) -> (String, Value) {
     let (limit, given) = Limit::of(plan);
     // No makespan is shorter than the releases take, so only the time after them is varied.
-    let floor =
-        if matches!(limit, Limit::Makespan) { jobs.release()[jobs.len() - 1] - study.start() } else { 0.0 };
+    // That may be a tiny part of the whole, and then has to grow by more.
+    let floor = if matches!(limit, Limit::Makespan) { release_span(jobs) } else { 0.0 };
+    let outward = REACH.max(given / REACH / (given - floor));
     let point = |reach: f64| {
-        let value = floor + (given - floor) * REACH.powf(reach);
+        let value = floor + (given - floor) * if reach > 0.0 { outward } else { REACH }.powf(reach);
         let energy = limit.energy(value, study, jobs).ok()?;
         (energy <= MOST_ENERGY * plan.energy()).then_some([value, energy])
     };

@@ -191,7 +191,7 @@ pub(super) fn charts(
         id: "work",
         drawing: "work",
         title: if has_due { "Work released, done and due" } else { "Work released and done" },
-        caption: caption(plan),
+        caption: caption(plan, has_due),
         data: json!({
             "time": time,
             "work": Axis::work(study, total),
@@ -205,27 +205,26 @@ pub(super) fn charts(
         charts.push(Chart {
             id: "corridor",
             drawing: "corridor",
-            title: "The same, relative to the work done",
-            caption: format!("Where the upper edge touches zero, no work is waiting.{touching}"),
+            title: "The corridor around the work done",
+            caption: format!("The lines above, less the work done. Where the upper edge touches zero, no work is waiting.{touching}"),
             data: json!({ "time": time, "work": Axis::work(study, widest), "waiting": lines.waiting, "ahead": ahead }),
         });
     }
     charts
 }
 
-fn caption(plan: &Plan<'_>) -> String {
+fn caption(plan: &Plan<'_>, has_due: bool) -> String {
     let shape = if plan.objective() == Some(Objective::MeanLatency) {
         "The plan runs faster while more jobs are waiting."
     } else if plan.processor().cores() > 1 {
         "The lines are sums over all cores."
     } else {
-        "Even speed costs least, so the plan keeps as straight as the jobs' windows and the processor allow."
+        "An even speed costs least, so the plan keeps that line as straight as it can."
     };
     let due = match plan.objective() {
         Some(Objective::MeanLatency) | None => "",
-        Some(_) => " Work counts as due by the time that the budget buys.",
+        Some(_) => "  Here, due means within the time that the budget buys.",
     };
-    format!(
-        "Work done has to stay below work released and above work due; its slope is the speed. {shape}{due}"
-    )
+    let bounds = if has_due { "between work released and work due" } else { "below work released" };
+    format!("Work done stays {bounds}, and its slope is the speed. {shape}{due}")
 }
