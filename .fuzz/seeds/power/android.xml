@@ -1,0 +1,1 @@
+<device><item name="cpu.idle">2</item><array name="cpu.core_speeds.cluster0"><value>3000</value></array><array name="cpu.core_power.cluster0"><value>9</value></array></device>

@@ -1,0 +1,1 @@
+<?xml version="1.0" encoding="latin1"?><platform><host id="h" core="2" speed="1Gf,0f"><prop id="wattage_per_state" value="1:2:3,1:1"/></host></platform>

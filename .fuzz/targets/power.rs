@@ -1,0 +1,21 @@
+//! Power files of every format: each table that is read makes a processor, and can be selected.
+
+#![no_main]
+
+use joulepace::Processor;
+use joulepace_fuzz::{is_workbook_or_parquet, with_file};
+use joulepace_io::{CpuOptions, read_cpu, read_cpu_table};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if is_workbook_or_parquet(bytes) {
+        return;
+    }
+    with_file(bytes, |path| {
+        let mut options = CpuOptions::default();
+        for table in read_cpu(path, &options).unwrap_or_default().into_iter().take(4) {
+            options.select = Some(table.name);
+            assert_eq!(read_cpu_table(path, &options).unwrap().points, table.points);
+            Processor::table(table.points).unwrap().with_idle_power(table.idle_power.unwrap_or(0.0)).unwrap();
+        }
+    });
+});
