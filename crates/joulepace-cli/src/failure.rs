@@ -42,11 +42,14 @@ impl Failure {
             other => other.into(),
         }
     }
+}
 
-    pub(crate) fn writing(what: impl fmt::Display, error: &io::Error) -> Self {
-        match joulepace_io::output::is_closed_pipe(error) {
+/// The errors of output files name their path.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match joulepace_io::output::is_closed_pipe(&error) {
             true => Self::ClosedPipe,
-            false => Self::BadInput(format!("cannot write {what}: {error}")),
+            false => Self::BadInput(error.to_string()),
         }
     }
 }
@@ -104,6 +107,14 @@ fn explain(why: &NoPlan, study: &Study) -> String {
     let needed = why.overload.as_ref().and_then(|overload| overload.speed);
     let _ = match (goal.is_empty(), needed) {
         (false, _) => write!(message, "\n  this would do: {}", goal.join(" ")),
+        // Where cores are to be chosen, that speed is needed but may not be enough.
+        (true, Some(speed)) if study.processor.cores() > 1 && study.jobs.cores().is_none() => {
+            write!(
+                message,
+                "\n  give them later deadlines, more --cores, or a top speed of at least {}",
+                show::at_least(speed)
+            )
+        }
         (true, Some(speed)) if study.processor.points().is_empty() => {
             write!(message, "\n  this would do: --max-speed {}, or later deadlines", show::at_least(speed))
         }

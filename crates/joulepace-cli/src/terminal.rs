@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
+use joulepace_io::output::OutputFile;
 
 use crate::failure::{BAD_INPUT, Failure, REFUTED};
 
@@ -14,10 +15,9 @@ const PATIENCE: Duration = Duration::from_millis(250);
 
 /// Writes a result to standard output.
 pub(crate) fn print(text: &str) -> Result<(), Failure> {
-    let mut out = io::stdout().lock();
-    out.write_all(text.as_bytes())
-        .and_then(|()| out.flush())
-        .map_err(|error| Failure::writing("standard output", &error))
+    let mut out = OutputFile::create("-")?;
+    out.write_all(text.as_bytes())?;
+    Ok(out.commit()?)
 }
 
 /// Writes a summary, with its first line in bold where that shows.

@@ -28,16 +28,15 @@ impl<'o> Outputs<'o> {
                 "only one output can go to standard output; give the others a file name",
             ));
         }
-        ensure_distinct(inputs, &paths)?;
+        // The answer is an output too: the shell may have sent it to one of the files.
+        let answer = (!paths.iter().any(is_stdout)).then_some(Path::new("-"));
+        ensure_distinct(inputs, &paths.iter().copied().chain(answer).collect::<Vec<_>>())?;
         if !paths.is_empty() {
-            clean_up_on_signals().map_err(|error| Failure::writing("files safely", &error))?;
+            clean_up_on_signals()?;
         }
-        let open = |path| Ok((path, OutputFile::create(path).map_err(|error| failure(path, &error))?));
-        Ok(Self {
-            files: paths.into_iter().map(open).collect::<Result<_, Failure>>()?,
-            for_programs,
-            closed_pipe: false,
-        })
+        let files =
+            paths.into_iter().map(|path| Ok((path, OutputFile::create(path)?))).collect::<io::Result<_>>()?;
+        Ok(Self { files, for_programs, closed_pipe: false })
     }
 
     /// Fills the file of `path`, if that is wanted. A pipe that closes does not stop the others.
@@ -47,8 +46,7 @@ impl<'o> Outputs<'o> {
         fill: impl FnOnce(&mut OutputFile) -> io::Result<()>,
     ) -> Result<(), Failure> {
         let Some(index) = self.files.iter().position(|(own, _)| Some(*own) == path) else { return Ok(()) };
-        let (path, file) = &mut self.files[index];
-        match fill(file).map_err(|error| failure(path, &error)) {
+        match fill(&mut self.files[index].1).map_err(Failure::from) {
             Err(Failure::ClosedPipe) => {
                 drop(self.files.remove(index));
                 self.closed_pipe = true;
@@ -61,8 +59,7 @@ impl<'o> Outputs<'o> {
     /// Commits the files and prints the answer: to standard error if a file has standard output.
     pub(super) fn finish(self, answer: &str) -> Result<(), Failure> {
         let (paths, files): (Vec<&Path>, Vec<OutputFile>) = self.files.into_iter().unzip();
-        let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
-        OutputFile::commit_all(files).map_err(|error| Failure::writing(names.join(" and "), &error))?;
+        OutputFile::commit_all(files)?;
         if self.closed_pipe {
             Err(Failure::ClosedPipe)
         } else if paths.iter().any(is_stdout) {
@@ -74,8 +71,4 @@ impl<'o> Outputs<'o> {
             terminal::print_summary(answer)
         }
     }
-}
-
-fn failure(path: &Path, error: &io::Error) -> Failure {
-    Failure::writing(path.display(), error)
 }

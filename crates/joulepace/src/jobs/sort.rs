@@ -14,8 +14,13 @@ struct Entry {
 /// The releases of the jobs that have work, sorted stably, and those jobs' input indices.
 /// Takes `release` by value to free it before the results are made.
 pub(super) fn by_release(release: impl AsRef<[f64]>, work: &[f64]) -> (Vec<f64>, Vec<u32>) {
-    let mut entries = Vec::with_capacity(work.len());
     let with_work = (0..).zip(release.as_ref()).zip(work).filter(|(_, work)| **work > 0.0);
+    if release.as_ref().is_sorted() {
+        let mut kept = (Vec::with_capacity(work.len()), Vec::with_capacity(work.len()));
+        kept.extend(with_work.map(|((index, &release), _)| (release, index)));
+        return kept;
+    }
+    let mut entries = Vec::with_capacity(work.len());
     entries.extend(with_work.map(|((index, &release), _)| Entry { release: Ordered::new(release), index }));
     drop(release);
     sort(&mut entries);
@@ -24,10 +29,10 @@ pub(super) fn by_release(release: impl AsRef<[f64]>, work: &[f64]) -> (Vec<f64>,
 
 fn sort(entries: &mut [Entry]) {
     let key = |entry: &Entry| (entry.release, entry.index);
-    if entries.is_sorted_by_key(key) {
+    let count = entries.len();
+    if count == 0 {
         return;
     }
-    let count = entries.len();
     let (early, _, late) = entries.select_nth_unstable_by_key(count / 2, key);
     threads::join(count, || early.sort_unstable_by_key(key), || late.sort_unstable_by_key(key));
 }
