@@ -114,6 +114,15 @@ impl Study {
     pub fn instant(&self, offset: f64, span: f64) -> String {
         show::instant(&self.clock, offset, span)
     }
+
+    /// A schedule's last completion, with its makespan where that is another number.
+    pub fn finish(&self, finish: f64, makespan: f64) -> String {
+        let makespan_shown = show::duration(makespan);
+        match self.clock.format(self.start()).as_str() {
+            "0" => makespan_shown,
+            _ => format!("{}, {makespan_shown} after the first release", self.instant(finish, makespan)),
+        }
+    }
 }
 
 fn work_for_load(jobs: &Jobs<'_>, load: f64, capacity: f64) -> Result<f64, Failure> {

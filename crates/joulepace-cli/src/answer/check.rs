@@ -161,7 +161,6 @@ impl CheckAnswer<'_> {
         if !verdict.is_valid() {
             summary.push('\n');
         }
-        let finish = self.study.instant(verdict.finish, verdict.makespan);
         let [mean, max] = [verdict.mean_latency, verdict.max_latency].map(show::duration);
         let bound = verdict.energy_bound.map(|bound| {
             (
@@ -170,7 +169,7 @@ impl CheckAnswer<'_> {
             )
         });
         let figures = [("energy", show::energy(verdict.energy))].into_iter().chain(bound).chain([
-            ("finish", format!("{finish}, {} after the first release", show::duration(verdict.makespan))),
+            ("finish", self.study.finish(verdict.finish, verdict.makespan)),
             ("latency", format!("{mean} mean, {max} max")),
             ("switches", show::count(verdict.switches)),
         ]);

@@ -160,11 +160,10 @@ impl CompareAnswer<'_> {
         let mut table = Table::new(&headings);
         for (index, row) in rows.iter().enumerate() {
             let above = -saving(row.energy, rows[0].energy) + 0.0;
-            let sign = if above > 0.0 { "+" } else { "" };
             table.push([
                 row.name.to_owned(),
                 show::energy(row.energy),
-                if index == 0 { String::new() } else { format!("{sign}{}", show::percent(above)) },
+                if index == 0 { String::new() } else { show::percent(above) },
                 show::duration(row.makespan),
                 show::duration(row.max_latency),
                 show::count(row.missed),

@@ -103,14 +103,13 @@ impl PlanAnswer<'_> {
     /// Labelled figures, for people.
     pub fn figures(&self) -> Vec<(&'static str, String)> {
         let Self { study, plan } = self;
-        let finish = study.instant(plan.finish(), plan.makespan());
         let mut energy = show::energy(plan.energy());
         if let Some(unspent) = plan.unspent().filter(|&unspent| unspent > 0.0) {
             energy += &format!(", with {} unspent: more would buy nothing", show::energy(unspent));
         }
         let [mean, max] = [plan.mean_latency(), plan.max_latency()].map(show::duration);
         let mut figures = vec![
-            ("finish", format!("{finish}, {} after the first release", show::duration(plan.makespan()))),
+            ("finish", study.finish(plan.finish(), plan.makespan())),
             ("energy", energy),
             ("latency", format!("{mean} mean, {max} max")),
             ("switches", show::count(plan.switches())),

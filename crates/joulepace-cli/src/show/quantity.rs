@@ -91,6 +91,9 @@ pub fn told_apart(values: [f64; 2], unit: Option<&str>) -> [String; 2] {
 }
 
 pub fn percent(fraction: f64) -> String {
+    if fraction > 0.0 && fraction < 1e-5 {
+        return "<0.001%".to_owned();
+    }
     let digits = if (0.9995..1.0).contains(&fraction) { 6 } else { 3 };
     format!("{}%", to_digits(100.0 * fraction, digits))
 }
