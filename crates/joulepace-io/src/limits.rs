@@ -4,6 +4,8 @@
 pub(crate) const LINE_BYTES: usize = 8 << 20;
 /// Columns of a table. A spreadsheet has at most 16,384.
 pub(crate) const COLUMNS: usize = 20_000;
+/// Bytes of a cell that may still be a number or a date. Longer text is not tried in every spelling.
+pub(crate) const VALUE_BYTES: usize = 4096;
 /// Bytes of a `--work` or `--runtime` expression.
 pub(crate) const EXPRESSION_BYTES: usize = 2000;
 /// Brackets within brackets in such an expression.

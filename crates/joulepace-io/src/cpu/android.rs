@@ -14,8 +14,11 @@ const DEFAULT_VOLTAGE: f64 = 3.85;
 /// The current that Android's template gives for everything.
 const PLACEHOLDER_MILLIAMPERES: f64 = 0.1;
 
+/// Every cluster reads the shared entries again.
+const MAX_CLUSTERS: usize = 64;
+
 /// The three generations of names, oldest first.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq)]
 enum Scheme {
     OneCluster,
     Clusters,
@@ -31,6 +34,11 @@ pub(super) fn read(device: &Element, voltage: Option<f64>) -> Result<Vec<Candida
             "this Android profile lists no CPU speeds (`cpu.speeds`, `cpu.speeds.clusterN` or \
              `cpu.core_speeds.clusterN`); take the energy model from the phone, or write a table of frequency and power",
         ));
+    }
+    if clusters.len() > MAX_CLUSTERS {
+        return Err(Error::new(format!(
+            "the profile has more CPU clusters than the limit of {MAX_CLUSTERS}"
+        )));
     }
     let candidate =
         |(cluster, scheme)| Candidate::new(&format!("cluster{cluster}"), profile.table(cluster, scheme));

@@ -39,10 +39,11 @@ impl Input {
 
     fn unmarked_encoding(&mut self, named: Option<&'static Encoding>) -> Result<&'static Encoding, Error> {
         let head = self.pending();
-        if let Some(encoding) = unmarked_utf16(head) {
+        let may_be_other = !starts_with_csv_header(head);
+        if let Some(encoding) = unmarked_utf16(head).filter(|_| may_be_other) {
             return Ok(encoding);
         }
-        if is_binary(head) {
+        if may_be_other && is_binary(head) {
             return Err(self.error(
                 "it is neither text nor a binary format that can be read; check that it is the right file",
             ));
@@ -88,6 +89,12 @@ fn by_name(name: &str) -> Result<&'static Encoding, Error> {
             quoted(name)
         ))
     })
+}
+
+/// Such a file is text, whatever control characters its ids hold.
+fn starts_with_csv_header(head: &[u8]) -> bool {
+    let length = head.iter().take_while(|byte| matches!(byte, b' '..=b'~')).count();
+    head[..length].contains(&b',') && matches!(head.get(length), Some(b'\n' | b'\r'))
 }
 
 /// In UTF-16, every other byte of digits and Latin letters is zero.

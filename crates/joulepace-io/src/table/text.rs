@@ -178,7 +178,7 @@ pub(super) fn is_sacct_header(row: &Row) -> bool {
         && has(&["elapsed", "elapsedraw", "cputime", "cputimeraw"])
         && has(&["jobid", "jobidraw", "ncpus", "alloccpus"])
         && !has(&["work", "cycles"])
-        && !row.texts().any(|text| text.contains('"'))
+        && !row.texts().any(|text| text.contains(['"', ',']))
 }
 
 /// Rejoins the names that white space has cut apart, as in `release (ms)` and `Job ID`.

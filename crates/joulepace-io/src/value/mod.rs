@@ -15,7 +15,7 @@ pub(crate) use iso::{Stamp, scan_iso, write_date};
 pub(crate) use short::Short;
 
 use crate::error::quoted;
-use crate::{DateOrder, DecimalMark};
+use crate::{DateOrder, DecimalMark, limits};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
@@ -69,6 +69,9 @@ impl Style {
 
     /// Reads a number, a duration or a date.
     pub(crate) fn value(self, text: &str) -> Result<Value, Fault> {
+        if text.len() > limits::VALUE_BYTES {
+            return Err(Fault::Unknown);
+        }
         if let Some(number) = self.plain_number(text) {
             return Ok(Value::Number(number));
         }
@@ -105,7 +108,9 @@ impl Style {
 
 impl Evidence {
     pub(crate) fn of(text: &str) -> Self {
-        if !text.bytes().any(|byte| matches!(byte, b'.' | b',' | b'/' | b'-')) {
+        if text.len() > limits::VALUE_BYTES
+            || !text.bytes().any(|byte| matches!(byte, b'.' | b',' | b'/' | b'-'))
+        {
             return Self::default();
         }
         // Only a number with exactly three digits after its point could be read another way.

@@ -2,6 +2,7 @@
 
 use super::{Exact, Fault, Style};
 use crate::DecimalMark::{self, Comma, Point};
+use crate::limits;
 
 /// A number taken apart, before its decimal mark is decided.
 pub(super) struct Spelled<'a> {
@@ -14,6 +15,9 @@ pub(super) struct Spelled<'a> {
 
 impl<'a> Spelled<'a> {
     pub(super) fn read(text: &'a str) -> Option<Self> {
+        if text.len() > limits::VALUE_BYTES {
+            return None;
+        }
         let text = text.split_once(" #").map_or(text, |(number, _comment)| number.trim_end());
         // Spreadsheets mark a number as text with an apostrophe.
         let (negative, text) = split_sign(text.strip_prefix('\'').unwrap_or(text));

@@ -64,6 +64,8 @@ fn an_android_cluster_with_too_few_currents_is_left_out() {
 #[test]
 fn bad_android_profiles_are_refused() {
     assert_refused(android(&[("cpu.speeds", "1 2"), ("cpu.active", "1 x")]), &["line 4", "\"x\""]);
+    let clusters: String = (0..65).map(|n| format!("<item name='cpu.speeds.cluster{n}'>1</item>")).collect();
+    assert_refused(format!("<device>{clusters}</device>"), &["limit of 64"]);
     assert_refused(android(&[("screen.on", "90")]), &["no CPU speeds"]);
     assert_refused(b"\x03\x00\x08\x00\x40\x00\x00\x00\x01\x00\x1c\x00", &["apktool"]);
 }

@@ -84,3 +84,8 @@ fn limits_are_refused_by_name() {
     let bomb = [zstd::encode_all(THREE_JOBS.as_bytes(), 1).unwrap(), padding.repeat(1000)].concat();
     assert_refused(bomb, &[], &["unpacks to more than 256 MiB"]);
 }
+
+#[test]
+fn a_huge_cell_is_no_number() {
+    assert_refused(format!("release,work\n1.{},1\n", "1".repeat(300_000)), &[], &["line 2", "not a time"]);
+}

@@ -49,6 +49,14 @@ fn accents_match_however_they_are_stored() {
 }
 
 #[test]
+fn odd_ids_do_not_pass_for_another_format() {
+    for id in ["\u{1}".repeat(40), "a\0".repeat(60) + "z", "submit|elapsed|jobid|".into()] {
+        let read = schedule(&format!("job,start,end,speed\n{id},0,1,2\n"), &[&id], &Clock::default());
+        assert_eq!(read.unwrap().pieces, [Piece::new(0, 0.0, 1.0, 2.0)]);
+    }
+}
+
+#[test]
 fn bad_schedules_name_the_place() {
     for (content, part) in [
         ("job,start,end\na,0,1\n", "no column of speeds"),
