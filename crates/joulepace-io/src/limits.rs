@@ -12,7 +12,8 @@ pub(crate) const EXPRESSION_BYTES: usize = 2000;
 pub(crate) const EXPRESSION_DEPTH: usize = 32;
 /// Rows of a schedule.
 pub(crate) const PIECES: usize = 4 * joulepace::MAX_JOBS;
-/// Bytes of a file that must be held whole: a workbook, or Parquet that is piped or compressed.
+/// Bytes of a file that must be held whole: a workbook, a table that is one JSON object, or
+/// Parquet that is piped or compressed.
 pub(crate) const HELD_BYTES: u64 = 2 << 30;
 /// Compressed input may always unpack to this size.
 pub(crate) const FREELY_UNPACKED_BYTES: u64 = 256 << 20;

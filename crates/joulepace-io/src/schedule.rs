@@ -115,6 +115,15 @@ impl Layout {
         let (start, end) = (table.require(&START, &[])?, table.require(&END, &[])?);
         let unit = |own, other| table.time_unit(own).or(table.time_unit(other)).unwrap_or_default();
         let (speed, core) = (table.require(&SPEED, &[])?, table.find(&CORE, &[])?);
+        for column in [start, end] {
+            table.check_time_label(column, "head the column as in `start (ms)`")?;
+            if table.time_unit(start).or(table.time_unit(end)).is_none() {
+                table.check_bare_times(column)?;
+            }
+        }
+        if table.columns[speed].stated_unit().is_none() {
+            table.check_bare_numbers(speed, |unit| Some(speed_scale(unit)?.0))?;
+        }
         let speed_scale =
             table.columns[speed].stated_unit().and_then(speed_scale).map_or(Scale::ONE, |(scale, _)| scale);
         Ok(Self {

@@ -12,16 +12,18 @@
 //! # Ok::<(), joulepace_io::Error>(())
 //! ```
 
-use crate::Error;
 use crate::error::quoted;
+use crate::value::parse_sum;
+use crate::{Error, TimeUnit};
 
-/// Seconds, from `ns`, `us`, `ms`, `s`, `min`, `h` or `d`.
+/// Seconds, from `ns`, `us`, `ms`, `s`, `min`, `h` or `d`, or from a sum such as `1h30m`.
 ///
 /// # Errors
 ///
 /// `text` is not a finite number with one of these units or none.
 pub fn duration(text: &str) -> Result<f64, Error> {
-    DURATION.parse(text)
+    let sum = parse_sum(text.trim()).map(|seconds| seconds.to_f64()).filter(|seconds| seconds.is_finite());
+    sum.map_or_else(|| DURATION.parse(text), Ok)
 }
 
 /// Joules, from `J` or `Wh` with any prefix.
@@ -172,20 +174,9 @@ pub(crate) fn split(text: &str) -> Option<(f64, &str)> {
     Some((number.parse().ok()?, text[number.len()..].trim_start()))
 }
 
-fn duration_scale(unit: &str) -> Option<Scale> {
-    let (factor, exponent) = match unit.to_lowercase().as_str() {
-        "ns" => (1, -9),
-        "us" | "µs" | "μs" => (1, -6),
-        "ms" | "msec" => (1, -3),
-        "s" | "sec" | "secs" | "second" | "seconds" => (1, 0),
-        "min" | "mins" | "minute" | "minutes" => (60, 0),
-        // A capital M is a month to many tools.
-        "m" if unit == "m" => (60, 0),
-        "h" | "hr" | "hour" | "hours" => (3600, 0),
-        "d" | "day" | "days" => (86_400, 0),
-        _ => return None,
-    };
-    Some(Scale { factor, exponent })
+pub(crate) fn duration_scale(unit: &str) -> Option<Scale> {
+    let (_, factor, exponent) = TimeUnit::typed(unit)?.definition();
+    Some(Scale { factor: factor.unsigned_abs(), exponent })
 }
 
 pub(crate) fn power_scale(unit: &str) -> Option<Scale> {

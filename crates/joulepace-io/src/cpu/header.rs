@@ -183,6 +183,12 @@ impl Measure {
         Self { scale: self.scale.or(Some(scale)), ..self }
     }
 
+    /// Refuses a bare `1500` beside `600MHz`, unless the column has a unit.
+    pub(super) fn check_bare_numbers(&self, table: &Table) -> Result<(), Error> {
+        let scale_of = |unit: &str| Some(self.role.unit(unit)?.0);
+        if self.scale.is_some() { Ok(()) } else { table.check_bare_numbers(self.index, scale_of) }
+    }
+
     pub(super) fn signed(&mut self, table: &Table, row: &Row) -> Result<f64, Error> {
         let (number, unit) = table.quantity(row, self.index)?;
         let scale = match self.role.unit(unit) {

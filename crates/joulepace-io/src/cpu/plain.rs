@@ -59,7 +59,11 @@ impl Columns {
                     (header.require(Role::Throughput, "`speed` or `frequency`", file)?, None, false)
                 }
             };
-        Ok(Self { speed, speed_is_clock, frequency, power, power_limit: header.find(Role::PowerLimit)? })
+        let power_limit = header.find(Role::PowerLimit)?;
+        for measure in [&speed, &power].into_iter().chain(&frequency).chain(&power_limit) {
+            measure.check_bare_numbers(file)?;
+        }
+        Ok(Self { speed, speed_is_clock, frequency, power, power_limit })
     }
 
     fn add(&mut self, file: &Table, row: &Row, table: &mut CpuTable) -> Result<(), Error> {

@@ -101,6 +101,22 @@ impl Input {
         self.fill()
     }
 
+    /// Reads on because a document does not end within the pending bytes. They double, so that
+    /// searching them again each time stays linear.
+    pub(crate) fn extend_document(&mut self) -> Result<(), Error> {
+        let held = self.pending().len() as u64;
+        if held > limits::HELD_BYTES {
+            return Err(self.error(format!(
+                "this JSON object is larger than the limit of {} GiB; write one record a line",
+                limits::HELD_BYTES >> 30
+            )));
+        }
+        while !self.ended && self.pending().len() as u64 <= limits::HELD_BYTES.min(2 * held) {
+            self.fill()?;
+        }
+        Ok(())
+    }
+
     fn fill(&mut self) -> Result<(), Error> {
         let mut buffer = mem::take(&mut self.buffer);
         buffer.drain(..mem::take(&mut self.start));

@@ -59,7 +59,7 @@ impl FastReader {
     pub(super) fn new(table: &Table, layout: &Layout, clock: &Clock) -> Option<Self> {
         let syntax = table.syntax().filter(|_| !matches!(table.format, Format::Swf | Format::Sacct))?;
         if layout.release.time_of_day.is_some()
-            || layout.deadline.is_some_and(|column| column.time_of_day.is_some())
+            || layout.deadline.is_some_and(|column| column.time_of_day.is_some() || column.relative)
         {
             return None;
         }

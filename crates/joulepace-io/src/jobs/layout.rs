@@ -3,10 +3,8 @@
 use super::expression::Expression;
 use super::names::{CORE, DEADLINE, ID, RELEASE, RUNTIME, WORK};
 use super::time_column::TimeColumn;
-use super::{JobOptions, cluster};
-use crate::error::quoted;
+use super::{JobOptions, cluster, deadline};
 use crate::table::{Role, Table};
-use crate::value::Value;
 use crate::{Error, Format, TimeUnit};
 
 pub(super) struct Layout {
@@ -57,11 +55,15 @@ impl Layout {
         };
         let release = release_column(table, release, options.time_unit, &mut notes)?;
         if work.is_runtime {
-            work.unit = runtime_unit(table, &work.expression, options.time_unit, release.unit, &mut notes);
+            work.unit = runtime_unit(table, &work.expression, options.time_unit, release.unit, &mut notes)?;
         }
-        let deadline = optional(table, &DEADLINE, options.deadline.as_deref(), &taken)?;
-        let deadline =
-            deadline.map(|index| deadline_column(table, index, release, options.time_unit, &mut notes));
+        let deadline = match &options.deadline {
+            None => deadline::find(table, &taken)?,
+            Some(name) => optional(table, &DEADLINE, Some(name), &taken)?,
+        };
+        let deadline = deadline
+            .map(|index| deadline::column(table, index, release, options.time_unit, &mut notes))
+            .transpose()?;
         let id = match optional(table, &ID, options.id.as_deref(), &[])? {
             None if table.format == Format::Sacct && options.id.is_none() => cluster::sacct_id(table),
             id => id,
@@ -106,10 +108,10 @@ fn optional(
     }
 }
 
-/// Whether the first cell that a column fills is a number with no unit of its own.
-fn holds_bare_numbers(table: &Table, column: usize) -> bool {
-    let mut values = table.sample().filter_map(|row| table.columns[column].value(row).ok());
-    matches!(values.next(), Some(Value::Number(_) | Value::Float(_)))
+/// Refuses a column of times whose unit neither a flag nor its header gives, if seconds are in doubt.
+fn check_seconds(table: &Table, column: usize) -> Result<(), Error> {
+    table.check_time_label(column, "pass --time-unit with one of s, ms, us, ns, min, h, d")?;
+    table.check_bare_times(column)
 }
 
 fn release_column(
@@ -119,48 +121,23 @@ fn release_column(
     notes: &mut Vec<String>,
 ) -> Result<TimeColumn, Error> {
     let (column, header) = (&table.columns[index], table.time_unit(index));
-    match (flag, header, column.stated_unit()) {
-        (Some(flag), Some(header), _) if flag != header => {
+    match (flag, header) {
+        (Some(flag), Some(header)) if flag != header => {
             notes.push(format!(
                 "read column {column} in {flag}, as --time-unit says, though its header says {header}"
             ));
         }
-        (None, None, Some(unit)) if holds_bare_numbers(table, index) && !is_epoch_label(unit) => {
-            let message = format!(
-                "{} is not a unit of time; pass --time-unit with one of s, ms, us, ns, min, h, d",
-                quoted(unit)
-            );
-            return Err(table.error(message).in_column(column));
-        }
+        (None, None) => check_seconds(table, index)?,
         _ => {}
     }
     let unit = flag.or(header);
-    Ok(TimeColumn { index, unit: unit.unwrap_or_default(), assumed: unit.is_none(), time_of_day: None })
-}
-
-fn is_epoch_label(text: &str) -> bool {
-    ["utc", "unix", "epoch"].iter().any(|label| label.eq_ignore_ascii_case(text))
-}
-
-/// Deadlines are on the releases' clock, so they share their unit unless they name another.
-fn deadline_column(
-    table: &Table,
-    index: usize,
-    release: TimeColumn,
-    flag: Option<TimeUnit>,
-    notes: &mut Vec<String>,
-) -> TimeColumn {
-    let header = table.time_unit(index);
-    if header.is_none()
-        && flag.is_none()
-        && release.unit != TimeUnit::Seconds
-        && holds_bare_numbers(table, index)
-    {
-        notes.push(format!("read column {} in {}, like the releases", table.columns[index], release.unit));
-    }
-    // One flag overrules a wrong unit in both headers.
-    let own = header.filter(|_| header != table.time_unit(release.index));
-    TimeColumn { index, unit: own.unwrap_or(release.unit), assumed: false, time_of_day: None }
+    Ok(TimeColumn {
+        index,
+        unit: unit.unwrap_or_default(),
+        assumed: unit.is_none(),
+        time_of_day: None,
+        relative: false,
+    })
 }
 
 /// One column is a time and follows its header or the flag. Arithmetic is in seconds as written.
@@ -170,7 +147,7 @@ fn runtime_unit(
     flag: Option<TimeUnit>,
     release: TimeUnit,
     notes: &mut Vec<String>,
-) -> TimeUnit {
+) -> Result<TimeUnit, Error> {
     let Some(column) = expression.only_column() else {
         let mut units =
             expression.columns.iter().filter_map(|&column| table.time_unit(column)).chain([release]);
@@ -179,15 +156,18 @@ fn runtime_unit(
                 "took the result of --runtime as seconds, with no column converted from {other}"
             ));
         }
-        return TimeUnit::Seconds;
+        return Ok(TimeUnit::Seconds);
     };
     let header = table.time_unit(column);
+    if header.or(flag).is_none() {
+        check_seconds(table, column)?;
+    }
     let unit = header.or(flag).unwrap_or_default();
-    if header.is_none() && release != TimeUnit::Seconds && holds_bare_numbers(table, column) {
+    if header.is_none() && release != TimeUnit::Seconds && table.holds_bare_numbers(column) {
         notes.push(format!(
             "read column {} in {unit}; a unit in its header would change that",
             table.columns[column]
         ));
     }
-    unit
+    Ok(unit)
 }

@@ -8,6 +8,7 @@ mod cluster;
 mod collect;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod comparison;
+mod deadline;
 mod expression;
 mod fast;
 mod layout;

@@ -1,6 +1,6 @@
 //! The names by which columns are found without flags.
 
-use super::JobOptions;
+use super::{JobOptions, deadline};
 use crate::table::{Column, Kind, Role, key};
 use crate::value::is_value;
 
@@ -42,5 +42,6 @@ pub(super) fn known_columns(options: &JobOptions) -> impl Fn(&Column) -> bool {
     move |column| {
         mentioned.contains(&column.key())
             || [RELEASE, WORK, DEADLINE, ID, CORE].iter().any(|role| role.fits(column))
+            || deadline::is_named_relative(column)
     }
 }

@@ -28,7 +28,13 @@ pub(super) fn choose_clock(table: &Table, layout: &mut Layout) -> Clock {
         Some((nanos, Value::Date(stamp))) => Clock::dates(nanos, stamp.zone),
         Some((nanos, _)) => {
             let seconds = Exact::new(nanos, -9).to_f64();
-            if assumed {
+            if assumed && values.iter().all(is_compact_date) {
+                layout.notes.push(
+                    "the releases were read as seconds but look like dates; if so, write them as in \
+                     2024-01-31 or 20240131T150405"
+                        .into(),
+                );
+            } else if assumed {
                 let may_be_days = may_be_serial_dates(&table.columns[index].key(), &values);
                 layout.notes.extend(doubt_about_seconds(seconds, may_be_days));
             }
@@ -44,6 +50,17 @@ fn may_be_serial_dates(name: &str, values: &[Value]) -> bool {
     let is_named_so = name.contains("date") || name.contains("stamp");
     numbers().all(|days| (36_000.0..55_000.0).contains(&days))
         && (is_named_so || numbers().any(|days| days.fract() != 0.0))
+}
+
+/// Whether a number has the digits of a recent date, as in `20240131` or `20240131150405`.
+fn is_compact_date(value: &Value) -> bool {
+    let text = value.to_text();
+    let digits = text.split_once('.').map_or(&*text, |(whole, _)| whole);
+    let Some((day, time)) = digits.split_at_checked(8) else { return false };
+    !matches!(value, Value::Seconds(_))
+        && ("1970".."2100").contains(&day)
+        && matches!(time.len(), 0 | 4 | 6 | 9)
+        && format!("{day}T{time:0<6.6}").parse::<jiff::civil::DateTime>().is_ok()
 }
 
 fn passes_midnight(values: &[Value]) -> bool {

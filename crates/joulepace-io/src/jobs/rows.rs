@@ -6,12 +6,14 @@ use super::layout::Layout;
 use super::time_column::TimeColumn;
 use crate::error::quoted;
 use crate::table::{Row, Table};
-use crate::value::{Fault, Value};
+use crate::value::{Fault, Stamp, Value};
 use crate::{Clock, Error, TimeUnit};
 
 /// How people and programs leave a deadline open.
-const NO_DEADLINE: [&str; 14] =
-    ["", "-", "–", "none", "null", "na", "n/a", "nat", "<na>", "\\n", "inf", "+inf", "infinity", "never"];
+const NO_DEADLINE: [&str; 15] = [
+    "", "-", "–", "none", "null", "na", "n/a", "#n/a", "nat", "<na>", "\\n", "inf", "+inf", "infinity",
+    "never",
+];
 
 pub(super) fn add_job(
     table: &Table,
@@ -59,7 +61,8 @@ impl Cells<'_> {
     }
 
     fn instant(&self, time: TimeColumn) -> Result<f64, Error> {
-        let offset = time.value(self.table, self.row).and_then(|value| match &value {
+        let value = if time.relative { self.after_release(time) } else { time.value(self.table, self.row) };
+        let offset = value.and_then(|value| match &value {
             Value::Date(stamp) if stamp.zone.is_none() && self.clock.zone_offset().is_some() => {
                 Err(Fault::Invalid(
                     "has no time zone, but the earliest release has one; give all times a zone, or none",
@@ -79,6 +82,26 @@ impl Cells<'_> {
         })
     }
 
+    /// The instant that a relative time stands for, added up before any rounding.
+    fn after_release(&self, time: TimeColumn) -> Result<Value, Fault> {
+        let span = match time.value(self.table, self.row)? {
+            Value::Date(_) => {
+                return Err(Fault::Invalid("is a date, but the header says relative; rename the column"));
+            }
+            span => span.to_seconds(time.unit).ok_or(Fault::Unknown)?,
+        };
+        if span.to_f64() < 0.0 {
+            return Err(Fault::Invalid(
+                "is negative; a relative deadline is the time allowed after the release",
+            ));
+        }
+        let release = self.layout.release;
+        Ok(match release.value(self.table, self.row)? {
+            Value::Date(stamp) => Value::Date(Stamp { seconds: stamp.seconds.plus(&span), ..stamp }),
+            start => Value::Seconds(start.to_seconds(release.unit).ok_or(Fault::Unknown)?.plus(&span)),
+        })
+    }
+
     fn deadline(&self, time: TimeColumn, release: f64) -> Result<f64, Error> {
         let text = || self.row.text(time.index);
         if self.row.is_blank(time.index) || self.is_unknown(time.index) {
@@ -90,7 +113,7 @@ impl Cells<'_> {
                 self.row,
                 time.index,
                 format!(
-                    "the deadline {} is before the release {}; a deadline is an instant, not a duration (--max-latency sets one, and --deadline none ignores the column)",
+                    "the deadline {} is before the release {}; a deadline is an instant, not a duration (a column headed `relative deadline` holds durations, --max-latency sets one for all, and --deadline none ignores the column)",
                     quoted(&text()),
                     quoted(&self.row.text(self.layout.release.index))
                 ),

@@ -13,6 +13,8 @@ pub(super) struct TimeColumn {
     pub(super) assumed: bool,
     /// The next column, where this one has only the day and that one the time.
     pub(super) time_of_day: Option<usize>,
+    /// The times count from each job's release.
+    pub(super) relative: bool,
 }
 
 impl TimeColumn {

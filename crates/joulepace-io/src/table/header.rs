@@ -77,6 +77,31 @@ pub(super) fn is_rule(row: &Row) -> bool {
     (0..row.len()).all(|column| row.content(column).is_ok_and(|text| text.is_empty() || is_line(text)))
 }
 
+/// The footer of a database's output, such as `(3 rows)`.
+pub(super) fn is_row_count(row: &Row) -> bool {
+    if !row.content(0).is_ok_and(|text| text.starts_with('(')) {
+        return false;
+    }
+    let line = row.texts().collect::<Vec<_>>().join(" ");
+    let words = line[1..].trim_start_matches(|letter: char| letter.is_ascii_digit());
+    matches!(words, " row)" | " rows)" | " row affected)" | " rows affected)")
+}
+
+/// Whether every row starts with a name that the header has no cell for. A cell too many could as
+/// well be the last, so the layout must be that of R, which quotes the names, or that of pandas,
+/// which indents the header.
+pub(super) fn lacks_row_names(header: &Row, below: &[Row], spaced: bool) -> bool {
+    let rows = || below.iter().filter(|row| !row.commented);
+    let is_laid_out_so = match header.first_byte {
+        b'"' => rows().all(|row| row.first_byte == b'"'),
+        b' ' => spaced && rows().all(|row| row.first_byte != b' '),
+        _ => false,
+    };
+    is_laid_out_so
+        && rows().all(|row| row.len() == header.len() + 1)
+        && rows().any(|row| row.width() > header.len())
+}
+
 fn is_units(row: &Row) -> bool {
     const OTHERS: [&str; 12] =
         ["hz", "w", "j", "wh", "v", "a", "b", "cycles", "bits", "bytes", "tokens", "flop"];
@@ -110,7 +135,7 @@ pub(super) fn columns(rows: &[Row], start: &Start) -> Vec<Column> {
     (0..header.width().max(first.map_or(0, Row::width).min(header.len()))).map(column).collect()
 }
 
-const TOTAL_LABELS: [&str; 5] = ["total", "totals", "grand total", "gesamt", "summe"];
+const TOTAL_LABELS: [&str; 7] = ["total", "totals", "grand total", "sum", "sums", "gesamt", "summe"];
 
 /// Whether `text` labels a row of sums.
 pub(crate) fn is_total_label(text: &str) -> bool {
@@ -121,6 +146,6 @@ pub(crate) fn is_total_label(text: &str) -> bool {
 /// A quick test that every such label passes.
 #[inline(always)]
 pub(crate) fn starts_like_total(text: &[u8]) -> bool {
-    let lower = text.first_chunk::<4>().map(|start| (u32::from_le_bytes(*start) | 0x2020_2020).to_le_bytes());
+    let lower = text.first_chunk::<3>().map(|start| start.map(|byte| byte | 0x20));
     TOTAL_LABELS.iter().any(|word| word.as_bytes().first_chunk() == lower.as_ref())
 }

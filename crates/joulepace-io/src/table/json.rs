@@ -1,15 +1,16 @@
 //! JSON Lines and JSON arrays, one record at a time. Keys become columns in the order first seen.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::json_columns::transpose;
+use super::json_columns::{Document, entries};
 use super::row::Row;
 use super::split::count_line_ends;
+use super::{Column, Known};
 use crate::error::quoted;
 use crate::input::{Input, text_of};
 use crate::value::{Exact, Value};
@@ -25,8 +26,9 @@ pub(super) struct JsonRows {
     pub(super) keys: Vec<String>,
     columns: HashMap<String, usize>,
     record: Vec<u8>,
-    /// The rows of a document that is laid out by column.
-    transposed: VecDeque<Row>,
+    /// The records are the members of an object that has not been closed yet.
+    labelled: bool,
+    document: Option<Document>,
 }
 
 /// Whether `text` starts like JSON records, as opposed to a table with `[ms]` in its first cell.
@@ -48,7 +50,7 @@ fn is_comment(text: &[u8]) -> bool {
 }
 
 impl JsonRows {
-    pub(super) fn new(input: Input) -> Result<Self, Error> {
+    pub(super) fn new(input: Input, known: Known<'_>) -> Result<Self, Error> {
         let mut rows = Self {
             input,
             line: 1,
@@ -57,23 +59,30 @@ impl JsonRows {
             keys: Vec::new(),
             columns: HashMap::new(),
             record: Vec::new(),
-            transposed: VecDeque::new(),
+            labelled: false,
+            document: None,
         };
         rows.skip_between_records()?;
         if let Some(at) = wrapped_records(rows.input.pending()) {
             rows.wrapped = true;
             rows.advance(at);
+        } else if has_labelled_records(rows.input.pending(), known) {
+            rows.labelled = true;
+            rows.advance(1);
         }
         Ok(rows)
     }
 
     pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
         loop {
-            if let Some(next) = self.transposed.pop_front() {
-                *row = next;
+            if self.document.as_mut().and_then(|document| document.read(row)).is_some() {
                 return Ok(true);
             }
+            self.document = None;
             self.skip_between_records()?;
+            if self.labelled {
+                return self.read_labelled(row);
+            }
             let pending = self.input.pending();
             match (pending.first(), self.in_array) {
                 (None, false) => return Ok(false),
@@ -90,9 +99,16 @@ impl JsonRows {
                     self.in_array = true;
                 }
                 (Some(b'{'), false) if self.keys.is_empty() => {
+                    if first_member(pending).is_some_and(|(_, value)| matches!(value, [b'{' | b'[', ..])) {
+                        self.hold_document()?;
+                    }
                     self.read_record(row)?;
-                    let Some(rows) = transpose(row) else { return Ok(true) };
-                    self.transposed = rows;
+                    self.record = Vec::new();
+                    self.document = Document::take(row, &mut self.keys);
+                    if self.document.is_none() {
+                        return Ok(true);
+                    }
+                    self.columns = self.keys.iter().cloned().zip(0..).collect();
                     continue;
                 }
                 (Some(b'{' | b'['), _) => return self.read_record(row).map(|()| true),
@@ -108,19 +124,54 @@ impl JsonRows {
         }
     }
 
+    /// Reads on to the end of an object that may be a whole table.
+    fn hold_document(&mut self) -> Result<(), Error> {
+        while !self.input.ended() && frame(self.input.pending(), &mut self.record).is_none() {
+            self.input.extend_document()?;
+        }
+        Ok(())
+    }
+
+    /// Reads the next `"label": {...}`.
+    fn read_labelled(&mut self, row: &mut Row) -> Result<bool, Error> {
+        loop {
+            let pending = self.input.pending();
+            match after_key(pending) {
+                Some((_, record @ [b'{', ..])) => {
+                    self.advance(pending.len() - record.len());
+                    return self.read_record(row).map(|()| true);
+                }
+                None if pending.starts_with(b"}") => {
+                    self.advance(1);
+                    return self.expect_end();
+                }
+                None | Some((_, [])) if !self.input.ended() => self.input.extend_record(self.line)?,
+                _ => {
+                    return Err(self.error(
+                        "a labelled record such as \"7\": {\"release\": 0, \"work\": 5} or a closing \
+                         bracket must come here; correct the file or copy it again",
+                    ));
+                }
+            }
+        }
+    }
+
     /// Passes over the members after the array of records, and makes sure that nothing follows.
     fn finish_wrapper(&mut self) -> Result<bool, Error> {
         self.advance(1);
         self.input.put_back(b"{");
         (self.in_array, self.wrapped) = (false, false);
         self.frame_record()?;
+        self.expect_end()
+    }
+
+    fn expect_end(&mut self) -> Result<bool, Error> {
+        self.labelled = false;
         self.skip_between_records()?;
         if self.input.pending().is_empty() {
             return Ok(false);
         }
-        Err(self.error(
-            "a second object follows one that holds an array of records; put all records in one array",
-        ))
+        Err(self.error("a second object follows one that holds the records; put all records in one array"))
     }
 
     fn advance(&mut self, count: usize) {
@@ -207,6 +258,31 @@ fn wrapped_records(text: &[u8]) -> Option<usize> {
         }
         at += 1;
     }
+}
+
+/// The key that `text` starts with, and all that follows its colon.
+fn after_key(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    text.strip_prefix(b"\"")?;
+    let end = string_end(text, 0)?;
+    Some((&text[1..end], text[end + 1..].trim_ascii_start().strip_prefix(b":")?.trim_ascii_start()))
+}
+
+fn first_member(object: &[u8]) -> Option<(&[u8], &[u8])> {
+    after_key(object.strip_prefix(b"{")?.trim_ascii_start())
+}
+
+/// Whether `text` is like `{"0": {"release": 0, "work": 5}, ...}`. An object of columns has the same
+/// shape, so the names decide.
+fn has_labelled_records(text: &[u8], known: Known<'_>) -> bool {
+    let is_known = |name: &str| known(&Column::new(0, name.trim_matches('"')));
+    let mut record = Vec::new();
+    first_member(text).is_some_and(|(label, value)| {
+        !is_known(&text_of(label))
+            && value.starts_with(b"{")
+            && frame(value, &mut record).is_some()
+            && entries(&text_of(&record)).filter(|(key, _)| is_known(key)).count() > 1
+            && !is_followed_by_record(text)
+    })
 }
 
 fn is_followed_by_record(text: &[u8]) -> bool {

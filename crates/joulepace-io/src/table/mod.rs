@@ -15,6 +15,7 @@ mod roles;
 mod row;
 mod split;
 mod text;
+mod unit_checks;
 mod workbook;
 
 use std::collections::VecDeque;
@@ -91,7 +92,10 @@ impl Table {
         {
             let mut next = Row::default();
             if !self.read_data(&mut next)? {
-                self.notes.push(format!("left out the row of totals at the end of {}", self.name));
+                self.notes.push(format!(
+                    "left out the row of totals at the end of {}; if it is no total, give it another name",
+                    self.name
+                ));
                 return Ok(false);
             }
             self.sample.push_front(next);
@@ -129,18 +133,20 @@ impl Table {
         }
     }
 
-    /// A drawn line, or the header once more, as in files that were joined.
+    /// A drawn line, a count of rows, or the header once more, as in files that were joined.
     fn is_furniture(&self, row: &Row) -> bool {
         let repeats = |header: &Row| {
             (0..row.len().max(header.len())).all(|at| row.content(at).ok() == Some(&header.text(at)))
         };
         !matches!(self.source, Source::Parquet(_))
-            && (header::is_rule(row) || self.header.as_ref().is_some_and(repeats))
+            && (header::is_rule(row)
+                || header::is_row_count(row)
+                || self.header.as_ref().is_some_and(repeats))
     }
 
     fn check_width(&mut self, row: &Row) -> Result<(), Error> {
         if let Source::Json(rows) = &self.source
-            && !rows.keys.is_empty()
+            && rows.keys.len() > self.columns.len()
         {
             let known = self.columns.len();
             self.columns
@@ -210,7 +216,7 @@ impl Table {
         let count = std::mem::take(&mut self.commented_out);
         if count > 0 && self.format != Format::Swf {
             self.notes.push(format!(
-                "left out {} that {} has commented out",
+                "left out {} that {} has commented out; to keep a row whose first cell starts with # or //, put that cell in double quotes",
                 counted(count, "row"),
                 self.name
             ));

@@ -136,6 +136,15 @@ impl Table {
             let width = rows[index].len();
             rows[start.data..].iter_mut().for_each(|row| text::mend_spaced_row(row, width));
         }
+        if let Some(index) = start.header.filter(|_| start.units.is_none())
+            && header::lacks_row_names(&rows[index], &rows[start.data..], spaced)
+        {
+            rows[index].indent();
+            self.notes.push(format!(
+                "took the first column of {} for row names, since the header is one cell short",
+                self.name
+            ));
+        }
         self.columns = header::columns(rows, &start);
         self.header = start.header.map(|index| rows[index].clone());
         let above = &rows[..start.header.unwrap_or(start.data)];
@@ -187,7 +196,7 @@ fn binary_format(input: &Input) -> Result<Option<Format>, Error> {
 fn stream(input: Input, format: Option<Format>, known: Known<'_>) -> Result<(Source, Format), Error> {
     Ok(match format.or_else(|| json::is_json(input.pending()).then_some(Format::Json)) {
         Some(Format::Parquet) => (Source::Parquet(ParquetRows::new(input)?), Format::Parquet),
-        Some(Format::Json) => (Source::Json(JsonRows::new(input)?), Format::Json),
+        Some(Format::Json) => (Source::Json(JsonRows::new(input, known)?), Format::Json),
         _ => {
             let (rows, format) = TextRows::new(input, format, known)?;
             (Source::Text(rows), format)

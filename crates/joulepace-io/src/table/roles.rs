@@ -65,13 +65,18 @@ impl Table {
         match fitting.iter().filter(|(distance, _)| Some(*distance) == least).collect::<Vec<_>>()[..] {
             [] => Ok(None),
             [(_, only)] => Ok(Some(only.index)),
-            [(_, first), (_, second), ..] => Err(self.error(format!(
-                "columns {first} and {second} could both hold the {}; {} ({})",
-                role.noun,
-                role.remedy(),
-                self.describe_columns()
-            ))),
+            [(_, first), (_, second), ..] => Err(self.rivals(role, first, second)),
         }
+    }
+
+    /// The error for two columns that fit one role.
+    pub(crate) fn rivals(&self, role: &Role, first: &Column, second: &Column) -> Error {
+        self.error(format!(
+            "columns {first} and {second} could both hold the {}; {} ({})",
+            role.noun,
+            role.remedy(),
+            self.describe_columns()
+        ))
     }
 
     /// As [`find`](Self::find), for a column that must be there.

@@ -11,6 +11,8 @@ pub(crate) struct Row {
     pub(crate) line: u64,
     /// The line is a comment. The cells hold what follows the comment mark.
     pub(super) commented: bool,
+    /// What a line of text starts with, before quotes and padding are taken off.
+    pub(super) first_byte: u8,
     text: String,
     cells: Vec<Cell>,
 }
@@ -66,6 +68,11 @@ impl Row {
             }
             self.cells.push(cell);
         }
+    }
+
+    /// Moves all cells one column to the right.
+    pub(super) fn indent(&mut self) {
+        self.cells.insert(0, Cell::Text(0..0));
     }
 
     /// Makes one cell of several that a separator in their text has cut apart.

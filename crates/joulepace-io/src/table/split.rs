@@ -50,6 +50,7 @@ impl Syntax {
         let mut end = line_end(text, 0, ended)?;
         let comment = self.after_comment_mark(&text[..end]);
         row.commented = comment.is_some();
+        row.first_byte = text.first().copied().unwrap_or_default();
         let mut at = end - comment.map_or(end, <[u8]>::len);
         let mut lines = 1;
         let first_line = str::from_utf8(&text[..end]).unwrap_or_default();

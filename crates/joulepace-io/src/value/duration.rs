@@ -45,9 +45,15 @@ impl TimeUnit {
         })
     }
 
+    /// As [`named`](Self::named), and `m` for minutes where only a time can be meant. A capital M is
+    /// a month to many tools.
+    pub(crate) fn typed(name: &str) -> Option<Self> {
+        if name == "m" { Some(Self::Minutes) } else { Self::named(name) }
+    }
+
     /// The symbol, and the length in seconds as a factor and a power of ten.
     #[inline]
-    const fn definition(self) -> (&'static str, i32, i32) {
+    pub(crate) const fn definition(self) -> (&'static str, i32, i32) {
         match self {
             Self::Nanoseconds => ("ns", 1, -9),
             Self::Microseconds => ("us", 1, -6),
@@ -88,20 +94,39 @@ impl fmt::Display for TimeUnit {
     }
 }
 
-/// Reads `1:02:03.5`, Slurm's `1-02:03:04`, pandas' `1 days 02:03:04` or ISO's `PT1M30S` as seconds.
+/// Reads `1:02:03.5`, Slurm's `1-02:03:04`, pandas' `1 days 02:03:04`, `1h30m` or ISO's `PT1M30S` as
+/// seconds.
 pub(super) fn parse(text: &str) -> Result<Exact, Fault> {
     if text.starts_with(['P', 'p']) {
         let span: jiff::Span = text.parse().map_err(|_| Fault::Unknown)?;
         let duration = span.to_duration(jiff::SpanRelativeTo::days_are_24_hours());
         return Ok(Exact::new(duration.map_err(|_| Fault::Unknown)?.as_nanos(), -9));
     }
-    let seconds = parse_clock_time(text).ok_or(Fault::Unknown)?;
+    let Some(seconds) = parse_clock_time(text) else { return parse_sum(text).ok_or(Fault::Unknown) };
     if text.matches(':').count() == 1 && !text.contains(['.', ',']) {
         return Err(Fault::Invalid(
             "may be hours and minutes or minutes and seconds; write all three, as in 00:10:30",
         ));
     }
     Ok(seconds)
+}
+
+/// Reads two or more terms in falling units, such as `1h30m` or `2 min 0.5 s`, as seconds.
+pub(crate) fn parse_sum(text: &str) -> Option<Exact> {
+    let is_numeric = |letter: char| letter.is_ascii_digit() || letter == '.';
+    let (mut rest, mut sum, mut terms, mut last_size) = (text, Exact::new(0, 0), 0, f64::INFINITY);
+    while !rest.is_empty() {
+        let (number, after) = rest.split_at(rest.find(|letter| !is_numeric(letter))?);
+        let number = Exact::parse(number.as_bytes())?;
+        let (name, after) = after.split_at(after.find(is_numeric).unwrap_or(after.len()));
+        let unit = TimeUnit::typed(name.trim())?;
+        let size = unit.to_seconds(&Exact::new(1, 0)).to_f64();
+        if size >= last_size {
+            return None;
+        }
+        (rest, sum, terms, last_size) = (after, sum.plus(&unit.to_seconds(&number)), terms + 1, size);
+    }
+    (terms > 1).then_some(sum)
 }
 
 /// Reads `[days][HH:]MM:SS[.fraction]` as seconds.

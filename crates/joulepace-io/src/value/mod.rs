@@ -9,7 +9,7 @@ mod number;
 mod short;
 
 pub use duration::TimeUnit;
-pub(crate) use duration::parse_clock_time;
+pub(crate) use duration::{parse_clock_time, parse_sum};
 pub(crate) use exact::Exact;
 pub(crate) use iso::{Stamp, scan_iso, write_date};
 pub(crate) use short::Short;

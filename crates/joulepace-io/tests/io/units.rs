@@ -57,3 +57,19 @@ fn only_finite_numbers_pass() {
         }
     }
 }
+
+#[test]
+fn durations_add_up() {
+    for (text, seconds) in [
+        ("1h30m", 5400.0),
+        ("1h30min", 5400.0),
+        (" 1 d 2 hrs ", 93_600.0),
+        ("0.1s200ms", 0.3),
+        ("5usec", 5e-6),
+    ] {
+        assert_eq!(duration(text).unwrap(), seconds, "{text}");
+    }
+    for text in ["1h30", "30m1h", "1h1h", "1h-30m", "1h30M", "h30m"] {
+        assert!(duration(text).is_err(), "{text}");
+    }
+}

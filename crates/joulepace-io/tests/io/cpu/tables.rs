@@ -96,3 +96,11 @@ fn zeus_runs_at_one_over_the_epoch_time() {
     assert_eq!((tables[0].points[1].power_limit, tables[0].idle_power), (Some(200.0), None));
     assert_noted(&tables[0], "--idle-power");
 }
+
+#[test]
+fn a_bare_number_among_prefixed_ones_is_refused() {
+    assert_refused("frequency,power\n600MHz,1\n1.2GHz,2\n1500,3\n", &["line 4", "1500", "600MHz"]);
+    assert_refused("speed,power\n1,300\n2,900mW\n", &["line 2", "no unit"]);
+    assert_eq!(pairs(&read("frequency,power\n0,0\n1GHz,2 W\n2GHz,5\n")[0]), [(1e9, 2.0), (2e9, 5.0)]);
+    assert_eq!(pairs(&read("freq_mhz,power\n600,1\n1.2GHz,2\n")[0]), [(6e8, 1.0), (1.2e9, 2.0)]);
+}

@@ -3,6 +3,8 @@
 mod bad_input;
 mod clusters;
 mod columns;
+mod doubts;
+mod exports;
 mod formats;
 mod ids;
 mod saved;

@@ -69,3 +69,15 @@ fn bad_schedules_name_the_place() {
         assert!(message.contains(part), "{message}");
     }
 }
+
+#[test]
+fn doubtful_units_are_refused() {
+    for (content, part) in [
+        ("job,start (ticks),end,speed\na,0,1,1\n", "\"ticks\""),
+        ("job,start,end,speed\na,0,250ms,1\na,1,1500,1\n", "\"250ms\""),
+        ("job,start,end,speed\na,0,1,600MHz\na,1,2,1500\n", "\"600MHz\""),
+    ] {
+        let message = schedule(content, &["a"], &Clock::default()).unwrap_err().to_string();
+        assert!(message.contains(part), "{message}");
+    }
+}
