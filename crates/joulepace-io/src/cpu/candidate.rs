@@ -58,9 +58,10 @@ fn printable(name: &str) -> String {
     name.replace(char::is_control, " ")
 }
 
-/// A name without what varies as people type it: letter case, width, and how accents are stored.
+/// A name without what varies as people type it: case, width, accents' form and a final period.
 pub(super) fn loosely(name: &str) -> String {
-    name.trim().nfkc().flat_map(char::to_lowercase).collect()
+    let name: String = name.trim().nfkc().flat_map(char::to_lowercase).collect();
+    name.replace("./", "/").trim_end_matches('.').to_owned()
 }
 
 impl CpuTable {

@@ -20,7 +20,7 @@ fn an_unusable_table_does_not_block_the_others() {
 #[test]
 fn other_spellings_of_a_name_stay_one_table() {
     let tables =
-        read("cluster,speed,power\nCafé,1,1\ncafe\u{301},2,2\n,3,3\n4.0,1,1\n4,2,2\n40,1,1\n\"a\nb\",1,1\n");
+        read("cluster,speed,power\nCafé,1,1\ncafe\u{301}.,2,2\n,3,3\n4.0,1,1\n4,2,2\n40,1,1\n\"a\nb\",1,1\n");
     assert_eq!(names(&tables), ["Café", "4", "40", "a b"]);
     assert_eq!(tables.iter().map(|table| table.points.len()).collect::<Vec<_>>(), [3, 2, 1, 1]);
 }
