@@ -96,34 +96,42 @@ fn explain(why: &NoPlan, study: &Study) -> String {
         }
         (None, _) => "no plan: the budget is below the least energy that the jobs need".to_owned(),
     };
-    let goal = [
-        why.finish_by.map(|instant| {
-            format!("--finish-by {}", show::instant_at_least(&study.clock, instant, study.start()))
-        }),
+    let mut remedy = flags_that_would_do(why, study);
+    let needed = why.overload.as_ref().and_then(|overload| overload.speed);
+    if let Some(speed) = needed.filter(|_| remedy.is_empty() && study.processor.points().is_empty()) {
+        remedy = flags_with_top_speed(speed, study);
+    }
+    let _ = match remedy.is_empty() {
+        false => write!(message, "\n  this would do: {}", remedy.join(" ")),
+        true => write!(message, "\n  give them later deadlines or less work, or ignore deadlines with --deadline none"),
+    };
+    message
+}
+
+fn flags_that_would_do(why: &NoPlan, study: &Study) -> Vec<String> {
+    let finish = |instant| show::instant_at_least(&study.clock, instant, study.start());
+    let flags = [
+        why.finish_by.map(|instant| format!("--finish-by {}", finish(instant))),
         why.max_latency.map(|seconds| format!("--max-latency {}", show::at_least(seconds))),
         why.budget.map(|joules| format!("--budget {}", show::at_least(joules))),
     ];
-    let goal: Vec<String> = goal.into_iter().flatten().collect();
-    let needed = why.overload.as_ref().and_then(|overload| overload.speed);
-    let _ = match (goal.is_empty(), needed) {
-        (false, _) => write!(message, "\n  this would do: {}", goal.join(" ")),
-        // Where cores are to be chosen, that speed is needed but may not be enough.
-        (true, Some(speed)) if study.processor.cores() > 1 && study.jobs.cores().is_none() => {
-            write!(
-                message,
-                "\n  give them later deadlines, more --cores, or a top speed of at least {}",
-                show::at_least(speed)
-            )
+    flags.into_iter().flatten().collect()
+}
+
+/// A higher top speed, with whatever else the goal then needs. Empty if that speed is not enough,
+/// as can be where cores have to be chosen.
+fn flags_with_top_speed(speed: f64, study: &Study) -> Vec<String> {
+    let shown = show::at_least(speed);
+    let faster = study.processor.clone().with_max_speed(shown.parse().unwrap_or(speed));
+    let mut flags = vec![format!("--max-speed {shown}")];
+    if let Err(Error::NoPlan(still)) = faster.and_then(|faster| joulepace::plan(&study.jobs, &faster, &study.goal)) {
+        let others = flags_that_would_do(&still, study);
+        if others.is_empty() {
+            return others;
         }
-        (true, Some(speed)) if study.processor.points().is_empty() => {
-            write!(message, "\n  this would do: --max-speed {}, or later deadlines", show::at_least(speed))
-        }
-        (true, _) => write!(
-            message,
-            "\n  give them later deadlines or less work, or ignore deadlines with --deadline none"
-        ),
-    };
-    message
+        flags.extend(others);
+    }
+    flags
 }
 
 fn describe(overload: &Overload, study: &Study) -> String {

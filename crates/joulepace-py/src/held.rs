@@ -1,17 +1,13 @@
 //! NumPy arrays that are planned in place, and the watch on their changing afterwards.
 
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 use std::ptr::NonNull;
-use std::thread;
 
 use foldhash::fast::FixedState;
 use joulepace::Jobs;
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-
-/// Below this many jobs, starting a thread takes longer than it saves.
-const WORTH_A_THREAD: usize = 1 << 18;
 
 /// A contiguous, aligned float64 array, kept alive for as long as its numbers are in use.
 pub(crate) struct Held {
@@ -47,36 +43,27 @@ impl Held {
 
 /// Jobs that may lie in a user's arrays, and what they were like when they were given.
 #[derive(Clone, Default)]
-pub(crate) struct Watch(Option<(Jobs<'static>, [u64; 2])>);
+pub(crate) struct Watch(Option<(Jobs<'static>, u64)>);
 
 impl Watch {
     pub(crate) fn over(jobs: &Jobs<'static>) -> Self {
-        Self(Some((jobs.clone(), digest(jobs))))
+        Self(Some((jobs.clone(), digest_of_deadlines(jobs))))
     }
 
     /// To be called before anything reads the jobs again.
     pub(crate) fn require_unchanged(&self) -> PyResult<()> {
         match &self.0 {
-            Some((jobs, first)) if digest(jobs) != *first => Err(PyValueError::new_err(
-                "release, work or deadline has changed since this result was made, and the result \
+            Some((jobs, first)) if !jobs.is_unchanged() || digest_of_deadlines(jobs) != *first => {
+                Err(PyValueError::new_err(
+                    "release, work or deadline has changed since this result was made, and the result \
                  needs them as they were; pass a copy of an array that you go on to change",
-            )),
+                ))
+            }
             _ => Ok(()),
         }
     }
 }
 
-fn digest(jobs: &Jobs<'_>) -> [u64; 2] {
-    let of = |range: std::ops::Range<usize>| {
-        let mut hasher = FixedState::default().build_hasher();
-        for column in [jobs.release(), jobs.work()].into_iter().chain(jobs.deadlines()) {
-            hasher.write(bytemuck::cast_slice(&column[range.clone()]));
-        }
-        hasher.finish()
-    };
-    let (early, late) = (|| of(0..jobs.len() / 2), || of(jobs.len() / 2..jobs.len()));
-    thread::scope(|scope| {
-        let worker = (jobs.len() >= WORTH_A_THREAD).then(|| thread::Builder::new().spawn_scoped(scope, late));
-        [early(), worker.and_then(|worker| worker.ok()?.join().ok()).unwrap_or_else(late)]
-    })
+fn digest_of_deadlines(jobs: &Jobs<'_>) -> u64 {
+    FixedState::default().hash_one(bytemuck::cast_slice::<f64, u8>(jobs.deadlines().unwrap_or_default()))
 }

@@ -25,10 +25,23 @@ pub(super) fn least_energy(problem: &Problem, jobs: &Jobs<'_>, overrun: f64) -> 
 fn of_lanes(problem: &Problem, lanes: &[Lane<'_>], overrun: f64) -> Option<f64> {
     let of_lane = |lane| {
         let windows = problem.windows(lane);
-        let speeds = Profile::unhurried(windows).speeds(windows);
+        let mut speeds = Profile::unhurried(windows).speeds(windows);
+        stretch_last_block(&mut speeds, windows, overrun);
         let tangent = dual::tangent(windows, &speeds, &problem.processor, 1);
         tangent.energy - overrun * tangent.saving
     };
     race::is_feasible(lanes, problem.limits, problem.processor.top())
         .then(|| lanes.iter().map(of_lane).sum::<Sum>().value())
+}
+
+/// A last block can be so short that the rounding of its end changes its speed, and so its price.
+fn stretch_last_block(speeds: &mut [f64], windows: Windows<'_>, overrun: f64) {
+    let last_due = (0..windows.len()).rfind(|&job| windows.due(job) == windows.limits.end);
+    let Some(speed) = last_due.map(|job| speeds[job]) else { return };
+    let work: f64 =
+        speeds.iter().zip(windows.work).filter(|(own, _)| **own == speed).map(|(_, work)| work).sum();
+    let seconds = work / speed + overrun;
+    if seconds > 0.0 {
+        speeds.iter_mut().filter(|own| **own == speed).for_each(|own| *own = work / seconds);
+    }
 }

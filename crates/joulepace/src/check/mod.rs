@@ -94,11 +94,15 @@ pub fn check_within(
     let problem = Problem::new(jobs, processor, goal)?;
     let replay = Rules { tolerance, ..Rules::of(&problem, jobs, goal.budget) }.replay(schedule)?;
     let mut verdict = replay.verdict;
-    let mut limits = problem.limits.ending(verdict.finish.max(jobs.last_release().next_up()));
+    // A last job too short for a float to show still needs a window.
+    let end = verdict.finish.max(jobs.last_release().next_up());
+    let overrun =
+        replay.overrun - if verdict.finish == jobs.last_release() { end - verdict.finish } else { 0.0 };
+    let mut limits = problem.limits.ending(end);
     if goal.objective == Objective::MaxLatency && verdict.max_latency > 0.0 {
         limits = limits.within(verdict.max_latency);
     }
-    verdict.energy_bound = bound::least_energy(&problem.under(limits), jobs, replay.overrun);
+    verdict.energy_bound = bound::least_energy(&problem.under(limits), jobs, overrun);
     if verdict.energy.is_finite() { Ok(verdict) } else { Err(Error::out_of_range()) }
 }
 

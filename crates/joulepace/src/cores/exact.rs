@@ -90,6 +90,8 @@ impl Proof<'_, '_> {
         }
         let (earliest, latest) = (self.within.earliest_finish(), self.within.latest_useful_finish());
         if latest == f64::INFINITY {
+            // No slices reach that far, but the best assignment for a leisurely end is worth a try.
+            self.table(self.within.far_end())?;
             return Err(Stop::GaveUp);
         }
         let own = self.table(self.best.finish().max(windows.last_release().next_up()).min(latest))?;

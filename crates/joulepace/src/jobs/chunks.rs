@@ -10,11 +10,13 @@ pub(crate) const CHUNK: usize = 64;
 const LANES: usize = 8;
 
 /// What the hull needs to know of [`CHUNK`] jobs in a row; the last chunk may be short.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Chunk {
     pub(crate) first_release: f64,
     pub(crate) last_release: f64,
     pub(crate) work: f64,
+    /// Fletcher's checksum of the jobs. Taken here, it costs no second pass over memory.
+    checksum: u64,
 }
 
 /// The chunks, if releases are in order and in range and all work is above 0 and in range.
@@ -60,14 +62,16 @@ fn fill(chunks: &mut [Chunk], release: &[f64], work: &[f64]) -> bool {
 #[inline(always)]
 fn measure(chunk: &mut Chunk, release: &[f64], work: &[f64]) -> bool {
     let mut sums = [0.0; LANES];
-    let mut faults = [0_u64; LANES];
-    let (rows, rest) = work.as_chunks::<LANES>();
-    for row in rows.iter().map(|row| &row[..]).chain([rest]) {
-        for (lane, &amount) in row.iter().enumerate() {
+    let [mut faults, mut bits, mut weighted] = [[0_u64; LANES]; 3];
+    for (row, releases) in work.chunks(LANES).zip(release.chunks(LANES)) {
+        for (lane, (&amount, time)) in row.iter().zip(releases).enumerate() {
             sums[lane] += amount;
             faults[lane] |= if amount > 0.0 { 0 } else { u64::MAX };
+            bits[lane] = bits[lane].wrapping_add(amount.to_bits() ^ time.to_bits());
+            weighted[lane] = weighted[lane].wrapping_add(bits[lane]);
         }
     }
+    let mix = |all: u64, (bits, weighted): (&u64, &u64)| all.rotate_left(7) ^ bits.rotate_left(32) ^ weighted;
     let steps = release.iter().zip(&release[1..]);
     let disorder = steps.fold(0, |faults, (a, b)| faults | if a <= b { 0 } else { u64::MAX });
     let [a, b, c, d, e, f, g, h] = sums;
@@ -75,6 +79,7 @@ fn measure(chunk: &mut Chunk, release: &[f64], work: &[f64]) -> bool {
         first_release: release[0],
         last_release: release[work.len() - 1],
         work: ((a + c) + (e + g)) + ((b + d) + (f + h)),
+        checksum: bits.iter().zip(&weighted).fold(0, mix),
     };
     (faults.iter().fold(disorder, |all, lane| all | lane) == 0) & (chunk.work <= LARGEST)
 }

@@ -186,6 +186,13 @@ impl<'a> Jobs<'a> {
         self.chunks.iter().map(|chunk| chunk.work).sum::<Sum>().value()
     }
 
+    /// Whether releases and work are still as they were given. For the Python package, whose arrays
+    /// no borrow protects.
+    #[doc(hidden)]
+    pub fn is_unchanged(&self) -> bool {
+        chunks::summarize(self.release(), self.work()).is_some_and(|chunks| chunks == *self.chunks)
+    }
+
     pub(crate) fn first_release(&self) -> f64 {
         self.release()[0]
     }

@@ -19,6 +19,8 @@ pub(crate) fn least(problem: &Problem, lanes: &[Lane<'_>], budget: f64) -> Resul
         high: makespan.min(problem.limits.latency).max(shortest),
         resolution: tick(problem.origin, last_release) / 8.0,
         least,
+        // Energy is convex in the limit, unless it can change the order in which jobs are due.
+        has_flats: lanes.iter().any(|lane| lane.jobs.deadlines().is_some()),
         budget: budget.max(least * (1.0 + ENERGY_ROUNDING / 2.0)),
     };
     let solve = |latency| {

@@ -46,15 +46,18 @@ pub(crate) fn solve(problem: &Problem, lanes: &[Lane<'_>], aim: Aim) -> Result<S
 /// and some job is never due, this is the limit that plans approach, and its finish is infinite.
 pub(crate) fn least_energy(problem: &Problem, lanes: &[Lane<'_>]) -> Solution {
     let processor = &problem.processor;
-    if processor.cores() == 1 {
-        return ending_by(problem, lanes, f64::INFINITY, problem.closing_speed());
-    }
     // The cores idle together, so when to stop is a question for all of them.
-    let end = match problem.time_costs_energy() {
-        true => Tradeoff::new(problem, lanes).cheapest().finish.value(),
-        false => f64::INFINITY,
-    };
-    ending_by(problem, lanes, end, processor.floor())
+    let is_shared = processor.cores() > 1;
+    let cheapest = || Tradeoff::new(problem, lanes).cheapest();
+    let end =
+        if is_shared && problem.time_costs_energy() { cheapest().finish.value() } else { f64::INFINITY };
+    let mut solution =
+        ending_by(problem, lanes, end, if is_shared { processor.floor() } else { problem.closing_speed() });
+    if solution.finish.value() == f64::INFINITY && problem.time_costs_energy() {
+        // Idle time is no longer the difference of two lengths.
+        solution.energy = cheapest().energy;
+    }
+    solution
 }
 
 /// Each lane's cheapest profile that is done by `end` and ends at `closing` speed or faster.

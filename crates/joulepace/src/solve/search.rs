@@ -15,7 +15,10 @@ const LONGEST_STEP: f64 = 1e4;
 /// Enough to cross all floats in the longest steps, and then to halve a bracket to nothing.
 const MOST_STEPS: usize = 400;
 
-/// A search on energy that is convex in the limit and never rises with it.
+/// Two solves of one flat stretch can differ by this share of their energy.
+const SAME_ENERGY: f64 = 1e-14;
+
+/// A search on energy that never rises with the limit.
 pub(super) struct Search {
     pub(super) low: f64,
     /// A limit that binds nothing; may be infinite.
@@ -25,6 +28,9 @@ pub(super) struct Search {
     /// The energy at `high`.
     pub(super) least: f64,
     pub(super) budget: f64,
+    /// Whether energy can stay level above its least. Meeting the budget then proves nothing: a
+    /// lower limit may meet it too.
+    pub(super) has_flats: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -39,6 +45,7 @@ impl Search {
     pub(super) fn run<T>(&self, guess: f64, mut solve: impl FnMut(f64) -> (f64, T)) -> Option<(f64, T)> {
         let spare = self.budget - self.least;
         let margin = (spare * AIM_BELOW + 2.0 * f64::EPSILON * self.budget).min(spare / 4.0);
+        let affordable = self.budget * if self.has_flats { 1.0 + SAME_ENERGY } else { 1.0 };
         let mut trials: Vec<Trial> = Vec::new();
         let (mut dear, mut cheap) = (None, None);
         let mut limit = guess.max(self.low).min(self.high);
@@ -46,8 +53,9 @@ impl Search {
             let (energy, solution) = solve(limit);
             let trial = Trial { limit, excess: (energy - self.least).max(0.0) / (spare - margin) };
             trials.push(trial);
-            if energy <= self.budget || limit >= self.high {
-                if energy >= self.budget - 2.0 * margin && trial.excess > 0.5 || limit <= self.low {
+            if energy <= affordable || limit >= self.high {
+                let is_spent = energy >= self.budget - 2.0 * margin && trial.excess > 0.5;
+                if is_spent && !self.has_flats || limit <= self.low {
                     return Some((limit, solution));
                 }
                 cheap = Some((limit, solution));
@@ -55,6 +63,8 @@ impl Search {
                 dear = Some(limit);
             }
             let shortest_step = self.resolution.max(PRECISION * limit);
+            // Steps that find no bracket must grow, or they would creep along a flat.
+            let bold_step = shortest_step * 4_f64.powi(trials.len().saturating_sub(10) as i32);
             let estimate = estimate(&trials);
             limit = match (dear, cheap.as_ref().map(|cheap| cheap.0)) {
                 (Some(dear), Some(cheap)) if cheap - dear <= 2.0 * shortest_step => break,
@@ -68,11 +78,11 @@ impl Search {
                 },
                 (Some(_), None) => {
                     let estimate = estimate.filter(|&estimate| estimate >= limit).unwrap_or(4.0 * limit);
-                    estimate.max(limit + shortest_step).min(limit * LONGEST_STEP).min(self.high)
+                    estimate.max(limit + bold_step).min(limit * LONGEST_STEP).min(self.high)
                 }
                 (None, _) => {
                     let estimate = estimate.filter(|&estimate| estimate <= limit).unwrap_or(limit / 4.0);
-                    estimate.min(limit - shortest_step).max(limit / LONGEST_STEP).max(self.low)
+                    estimate.min(limit - bold_step).max(limit / LONGEST_STEP).max(self.low)
                 }
             };
         }

@@ -76,7 +76,13 @@ impl Tradeoff {
             self.frontiers.iter().map(|frontier| end(frontier).value()).fold(f64::NEG_INFINITY, f64::max)
         };
         let (earliest, latest) = (last_of(Frontier::earliest), last_of(Frontier::latest));
-        let cheapest = match self.problem.time_costs_energy() {
+        // With no static power, cores that crawl for ever draw less than idle ones, and that saving
+        // only seems to end when it underflows.
+        let processor = &self.problem.processor;
+        let crawling =
+            self.frontiers.iter().filter(|frontier| frontier.latest().value() == f64::INFINITY).count();
+        let slower_always_pays = crawling == processor.cores() && processor.critical_speed() == 0.0;
+        let cheapest = match self.problem.time_costs_energy() && !slower_always_pays {
             true => {
                 first_where(earliest, latest.max(earliest), |finish| self.of_all_cores(finish).saving <= 0.0)
             }

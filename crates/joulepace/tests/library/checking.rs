@@ -1,7 +1,9 @@
 //! `check` on schedules that are wrong or wasteful.
 
 use joulepace::ViolationKind as Kind;
-use joulepace::{Goal, Jobs, Piece, Processor, Verdict, check, check_within};
+use joulepace::{Goal, Jobs, Piece, Processor, Verdict, check, check_within, plan};
+
+use crate::support::assert_proven;
 
 fn jobs() -> Jobs<'static> {
     Jobs::new([0.0, 5.0, 6.0], [5.0, 2.0, 1.0]).unwrap()
@@ -100,4 +102,14 @@ fn a_tolerance_lets_rounded_times_through() {
         |seconds| check_within(&job, &Processor::default(), &Goal::new(), &rounded, seconds).unwrap();
     assert!(!within(0.0).is_valid());
     assert!(within(0.001).is_valid());
+}
+
+#[test]
+fn a_last_block_near_or_below_a_floats_resolution_is_still_proven() {
+    let jobs = Jobs::new([0.0, 1e7], [1e7, 1.0]).unwrap();
+    // The last job takes from 0.3 ms down to 0.1 ns, and floats there are 2 ns apart.
+    for budget in [2e7, 1e12, 1e16, 1e18, 1e20] {
+        let goal = Goal::new().budget(budget);
+        assert_proven(&plan(&jobs, &Processor::default(), &goal).unwrap(), &goal);
+    }
 }

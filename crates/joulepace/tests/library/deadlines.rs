@@ -4,7 +4,8 @@ use joulepace::{Error, Goal, Jobs, Objective, Processor, plan};
 
 use crate::oracle::critical_interval_energy;
 use crate::support::{
-    Case, assert_close, assert_never_idles_while_work_waits, assert_proven, for_seeds, random_processor,
+    Case, Numbers, assert_close, assert_never_idles_while_work_waits, assert_proven, for_seeds,
+    random_processor,
 };
 
 #[test]
@@ -97,5 +98,36 @@ fn a_budget_buys_the_time_whose_least_energy_it_is() {
         if let Ok(sooner) = plan(&jobs, &processor, &held_to(reached * (1.0 - 1e-5))) {
             assert!(sooner.energy() >= reference.energy() * (1.0 + 0.9e-10));
         }
+    });
+}
+
+#[test]
+fn a_budget_on_a_flat_stretch_buys_its_lowest_limit() {
+    let never = f64::INFINITY;
+    let jobs = Jobs::new([0.0, 5.0, 1.0, 4.0], [7.0, 1.0, 6.0, 3.0])
+        .unwrap()
+        .with_deadlines([8.0, 13.0, never, 9.0])
+        .unwrap();
+    let processor =
+        Processor::table([(1.0, 1.0), (2.0, 8.0), (3.0, 27.0)]).unwrap().with_idle_power(0.1).unwrap();
+    let energy = |latency| plan(&jobs, &processor, &Goal::new().max_latency(latency)).unwrap().energy();
+    assert_close(energy(5.5), 59.0, 1e-15);
+    assert_close(energy(6.5), 59.0, 1e-15);
+    let bought = plan(&jobs, &processor, &Goal::new().budget(59.0).minimize(Objective::MaxLatency)).unwrap();
+    assert_close(bought.max_latency(), 5.5, 1e-11);
+}
+
+#[test]
+fn the_energy_of_a_limit_buys_no_longer_a_latency_than_its_plan_has() {
+    for_seeds(1500, |rng, _| {
+        let case = Case::random(rng, Numbers::Whole, 6).with_deadlines(rng, Numbers::Whole, 0.7);
+        let (jobs, processor) = (case.jobs(), random_processor(rng));
+        let Ok(limited) = plan(&jobs, &processor, &Goal::new().max_latency(f64::from(rng.u32(1..12)))) else {
+            return;
+        };
+        let bought =
+            plan(&jobs, &processor, &Goal::new().budget(limited.energy()).minimize(Objective::MaxLatency))
+                .unwrap();
+        assert!(bought.max_latency() <= limited.max_latency() * (1.0 + 1e-9));
     });
 }

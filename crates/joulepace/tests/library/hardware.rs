@@ -1,6 +1,6 @@
 //! Tables, idle and static power, speed limits, radios and custom power functions.
 
-use joulepace::{Error, Goal, Jobs, Processor, plan};
+use joulepace::{Error, Goal, Jobs, Objective, Processor, curve, plan};
 
 use crate::oracle::{best_mix, critical_interval_speeds, least_of_convex};
 use crate::support::{Case, Numbers, assert_close, assert_proven, for_seeds};
@@ -106,4 +106,29 @@ fn schedules_switch_seldom() {
     // Two for each block, and two each time the lag crosses its 50 s, which takes 100 jobs or more.
     let allowed = 2 * (within_a_limit.blocks().count() + jobs.len() / 100);
     assert!(within_a_limit.switches() <= allowed, "{} > {allowed}", within_a_limit.switches());
+}
+
+/// With no static power, a core that crawls draws less than one that idles.
+#[test]
+fn idle_power_above_running_power_has_a_least_budget_that_is_only_approached() {
+    let processor = Processor::default().with_idle_power(1.0).unwrap().with_cores(2).unwrap();
+    let jobs = Jobs::new([0.0, 5.0], [1.0, 1.0]).unwrap();
+    for objective in [Objective::Makespan, Objective::MaxLatency] {
+        let goal = Goal::new().minimize(objective);
+        // The second core idles for 5 s whatever the plan.
+        let Err(Error::NoPlan(why)) = plan(&jobs, &processor, &goal.clone().budget(5.0)) else { panic!() };
+        let least = plan(&jobs, &processor, &goal.clone().budget(why.budget.unwrap())).unwrap();
+        assert_close(least.energy(), 5.0, 2e-6);
+        let points = curve(&jobs, &processor, &goal).unwrap().points(5).unwrap();
+        assert!(points.len() == 5 && points.iter().all(|point| point.energy > 5.0 && point.time < 1e3));
+    }
+
+    let jobs = Jobs::new([0.0, 1.0, 3.0], [2.0, 2.0, 5.0]).unwrap();
+    let jobs = jobs.with_deadlines([f64::INFINITY, 10.0, f64::INFINITY]).unwrap();
+    let by_a_time = plan(&jobs, &processor, &Goal::new().finish_by(14.0)).unwrap();
+    assert_close(
+        plan(&jobs, &processor, &Goal::new().budget(by_a_time.energy())).unwrap().finish(),
+        14.0,
+        1e-9,
+    );
 }
