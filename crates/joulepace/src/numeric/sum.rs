@@ -11,6 +11,15 @@ pub(crate) struct Sum {
 }
 
 impl Sum {
+    /// Kept out of its callers, where the totals would not stay in registers.
+    #[inline(never)]
+    pub(crate) fn of(terms: &[f64]) -> Self {
+        let (pairs, rest) = terms.as_chunks();
+        let add = |(even, odd): (Self, Self), &[first, second]: &[f64; 2]| (even + first, odd + second);
+        let (even, odd) = pairs.iter().fold(Default::default(), add);
+        rest.iter().fold(even + odd, |sum, &term| sum + term)
+    }
+
     #[inline]
     pub(crate) fn value(self) -> f64 {
         // An infinite total leaves NaN as its error.
@@ -45,7 +54,9 @@ impl Add<f64> for Sum {
     fn add(self, term: f64) -> Self {
         let high = self.high + term;
         let taken = high - self.high;
-        Self { high, low: self.low + ((self.high - (high - taken)) + (term - taken)) }
+        // Subtracted, not added: the compiler would pair two additions in one vector, and each new
+        // total would then wait for its error term.
+        Self { high, low: self.low - (((high - taken) - self.high) + (taken - term)) }
     }
 }
 

@@ -26,7 +26,7 @@ impl Processor {
     }
 
     /// The least mean power at a mean `speed`, which is at most the top speed.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn mean_power(&self, speed: f64) -> f64 {
         match &self.model {
             Model::Law(law) if speed >= self.floor => self.static_power + law.power(speed),

@@ -23,7 +23,7 @@ const DIFFERENCE_STEP: f64 = 1e-5;
 const SAMPLES: u32 = 256;
 
 impl Law {
-    #[inline]
+    #[inline(always)]
     pub(super) fn power(&self, speed: f64) -> f64 {
         match *self {
             Self::Power { coefficient, alpha: 3.0 } => coefficient * speed * speed * speed,

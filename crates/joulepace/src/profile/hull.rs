@@ -140,19 +140,50 @@ impl Hull {
         self.end = top.first as usize;
     }
 
-    /// The runs that start among `items`.
-    #[inline]
-    fn runs<'h>(&'h self, work: &'h [f64], items: Range<usize>) -> impl Iterator<Item = Run> + 'h {
+    /// The runs that start among `items`: in turn, some that are single items and one that is not.
+    fn parts(&self, items: Range<usize>) -> impl Iterator<Item = (Range<usize>, Option<Run>)> {
         let end = items.end.min(self.end);
         let starting_before = |item: usize| self.merged.partition_point(|run| (run.first as usize) < item);
-        let (earlier, own) =
-            self.merged[..starting_before(end)].split_at(starting_before(items.start.min(end)));
+        let (earlier, own) = self.merged[..starting_before(end)].split_at(starting_before(items.start.min(end)));
         let mut next = earlier.last().map_or(0, |run| run.end as usize).max(items.start);
-        own.iter().map(Some).chain([None]).flat_map(move |run| {
+        own.iter().copied().map(Some).chain([None]).map(move |run| {
             let singles = next..run.map_or(end, |run| run.first as usize);
             next = run.map_or(end, |run| run.end as usize);
-            singles.map(|item| Run::new(item..item + 1, work[item])).chain(run.copied())
+            (singles, run)
         })
+    }
+
+    fn runs<'h>(&'h self, work: &'h [f64], items: Range<usize>) -> impl Iterator<Item = Run> + 'h {
+        let single = |item| Run::new(item..item + 1, work[item]);
+        self.parts(items).flat_map(move |(singles, merged)| singles.map(single).chain(merged))
+    }
+
+    /// The work of [`Self::blocks_among`].
+    pub(crate) fn work_among(&self, windows: Windows<'_>, jobs: Range<usize>) -> Sum {
+        self.parts(jobs).fold(Sum::default(), |sum, (singles, merged)| {
+            let own = windows.work.get(singles).map_or_else(Sum::default, Sum::of);
+            sum + own + merged.map_or(0.0, |run| run.work.value())
+        })
+    }
+
+    /// Adds up `term` over [`Self::blocks_among`], several times as fast as its iterator would.
+    #[inline(always)]
+    pub(crate) fn sum_among(&self, windows: Windows<'_>, jobs: Range<usize>, term: impl Fn(&Block) -> f64) -> Sum {
+        let (mut sum, mut terms) = (Sum::default(), [0.0; CHUNK]);
+        for (singles, merged) in self.parts(jobs) {
+            for first in singles.clone().step_by(CHUNK) {
+                let terms = &mut terms[..CHUNK.min(singles.end - first)];
+                let jobs = (first..).zip(windows.release[first..].array_windows()).zip(&windows.work[first..]);
+                for (slot, ((job, &[start, end]), &work)) in terms.iter_mut().zip(jobs) {
+                    *slot = term(&Block::filling(job..job + 1, start, end, work));
+                }
+                sum = sum + Sum::of(terms);
+            }
+            if let Some(run) = merged {
+                sum += term(&block_of(run, windows.release));
+            }
+        }
+        sum
     }
 
     /// The blocks, in order of time and so of speed.

@@ -3,6 +3,7 @@
 //! One profile is the cheapest under every convex power function, so the solvers here are pure
 //! geometry. Only [`Profile::cost`] and [`Profile::tasks`] see a processor.
 
+mod cost;
 mod hull;
 mod nested;
 mod taut;
@@ -16,6 +17,7 @@ use crate::numeric::{Sum, tick};
 use crate::processor::Processor;
 use crate::schedule::{Sequence, Tasks, earliest_deadline_first, one_by_one};
 use crate::windows::{Limits, Windows};
+pub(crate) use cost::{Cost, block_energy, hull_energy};
 pub(crate) use hull::Hull;
 use taut::TautString;
 
@@ -55,21 +57,6 @@ pub(crate) struct Profile {
     limits: Limits,
     /// The last completion. Its extra digits keep a short makespan exact late on the clock.
     pub(crate) finish: Sum,
-}
-
-/// What running some work takes, idling aside.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Cost {
-    pub(crate) energy: Sum,
-    pub(crate) busy: Sum,
-}
-
-impl Cost {
-    #[inline]
-    pub(crate) fn with(self, processor: &Processor, work: f64, ideal_speed: f64) -> Self {
-        let speed = processor.running_speed(ideal_speed);
-        Self { energy: self.energy + work * processor.energy_per_work(speed), busy: self.busy + work / speed }
-    }
 }
 
 impl Profile {
@@ -172,7 +159,10 @@ impl Profile {
     }
 
     pub(crate) fn cost(&self, windows: Windows<'_>, processor: &Processor, so_far: Cost) -> Cost {
-        self.fold_runs(windows, so_far, |cost, _, work, speed| cost.with(processor, work, speed))
+        match &self.shape {
+            Shape::Rising { hull, last } => so_far.with_hull(processor, hull, windows).with(processor, last.work, last.speed),
+            _ => self.fold_runs(windows, so_far, |cost, _, work, speed| cost.with(processor, work, speed)),
+        }
     }
 
     /// Who runs when, at ideal speeds. All calls must give the same processor.

@@ -3,7 +3,7 @@
 use super::frontier::Arc;
 use crate::numeric::Sum;
 use crate::processor::Processor;
-use crate::profile::{Block, Hull};
+use crate::profile::{Block, Hull, block_energy, hull_energy};
 use crate::threads;
 use crate::windows::Windows;
 
@@ -33,11 +33,9 @@ impl<'h> PricedHull<'h> {
     pub(super) fn new(hull: &'h Hull, windows: Windows<'h>, processor: &'h Processor) -> Self {
         let stride = hull.end() / MARKS + 8;
         let stride_totals = |index: usize| {
-            let blocks = hull.blocks_among(windows, index * stride..(index + 1) * stride);
-            let add = |(energy, work): (Sum, Sum), block: Block| {
-                (energy + energy_of(&block, processor), work + block.work)
-            };
-            blocks.fold(Default::default(), add)
+            let jobs = index * stride..(index + 1) * stride;
+            let work = hull.work_among(windows, jobs.clone());
+            (hull_energy(processor, hull, windows, jobs), work)
         };
         let count = hull.end() / stride + 1;
         let of_strides = |strides: std::ops::Range<usize>| strides.map(stride_totals).collect::<Vec<_>>();
@@ -85,14 +83,8 @@ impl<'h> PricedHull<'h> {
             let arc = Arc { slowest: slowest.max(in_time), fastest: block.speed, work, base, fixed_energy };
             slowest = block.speed;
             work_before += block.work;
-            energy_before += energy_of(&block, processor);
+            energy_before += block_energy(processor, &block);
             arc
         })
     }
-}
-
-/// Blocks above top speed are never part of a plan, so their energy does not matter.
-#[inline(always)]
-fn energy_of(block: &Block, processor: &Processor) -> f64 {
-    (block.end - block.start) * processor.mean_power(block.speed.min(processor.top()))
 }
