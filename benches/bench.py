@@ -18,6 +18,7 @@ SECTIONS: dict[str, Callable[[Path], None]] = {
     "mean-latency": lambda _: in_memory.mean_latency(),
     "cvxpy": lambda _: in_memory.general_solver(),
     "files": whole_process.files,
+    "compare": whole_process.policies,
     "cores": whole_process.cores,
     "memory": whole_process.memory,
 }
@@ -30,7 +31,9 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no section is named {', '.join(sorted(unknown))}; choose from {', '.join(SECTIONS)}")
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "polars", "cvxpy", "clarabel"))
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "scipy", "polars", "cvxpy", "clarabel")
+    )
     print(f"{platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}")
     for name in arguments.sections or SECTIONS:
         SECTIONS[name](arguments.command)

@@ -8,7 +8,7 @@ import numpy as np
 import peers
 import workloads
 from measure import costs, faster, heading, require_agreement, side_by_side
-from workloads import ARRIVALS, NESTINGS, Floats
+from workloads import ARRIVALS, NESTINGS, TABLE, Floats
 
 import joulepace
 
@@ -16,7 +16,6 @@ MILLION = 1_000_000
 # Seconds from the last release to the finish.
 TAIL = 0.5
 LATENCY = 20.0
-TABLE = [(0.6, 0.7), (0.9, 1.1), (1.3, 2.4), (2.0, 7.0), (3.0, 20.0), (60.0, 9e3)]
 
 
 def planning(release: Floats, work: Floats, **goal: Any) -> Callable[[], float]:
@@ -47,7 +46,9 @@ def budget() -> None:
         else:
             costs(name, ours, "scipy isotonic", scipy, 1.5)
             costs(name, ours, "summing both arrays", sums)
-    small, large = (planning(*workloads.steady(count), budget=1.2 * count) for count in (10 * MILLION, 100 * MILLION))
+    small, large = (
+        planning(*workloads.steady(count), budget=1.2 * count) for count in (10 * MILLION, 100 * MILLION)
+    )
     large_time, small_time = side_by_side(large, small)
     costs("steady, 100 million", large_time, "10 million", small_time, 12)
 
@@ -73,18 +74,16 @@ def nested() -> None:
 
 
 def searches() -> None:
-    heading("Budget searches and policies, a million jobs")
+    heading("Budget searches, a million jobs")
     release, work = workloads.steady(MILLION)
     models: dict[str, dict[str, Any]] = {"speed³": {}, "table": {"cpu": TABLE, "idle_power": 0.3}}
     for name, model in models.items():
         solve = planning(release, work, max_latency=LATENCY, **model)
         search = planning(release, work, budget=solve(), minimize="max-latency", **model)
         limited = planning(release, work, budget=solve() + 50, max_latency=LATENCY, **model)
-        policies = partial(joulepace.compare, release, work, max_latency=LATENCY, **model)
-        one, searched, spent, compared = side_by_side(solve, search, limited, policies)
+        one, searched, spent = side_by_side(solve, search, limited)
         costs(f"budget for max latency, {name}", searched, "one solve", one, 20)
         costs(f"budget under a latency limit, {name}", spent, "one solve", one, 20)
-        costs(f"`compare`, {name}", compared, "`plan`", one, 30)
 
 
 def mean_latency() -> None:
@@ -104,9 +103,18 @@ def general_solver() -> None:
         release, work = workloads.steady(count)
         finish = float(release[-1]) + 10
         ours = planning(release, work, finish_by=finish)
-        _beside(f"finish time, {count:,} jobs", ours, partial(peers.least_energy, release, work, np.full(count, finish)))
+        _beside(
+            f"finish time, {count:,} jobs",
+            ours,
+            partial(peers.least_energy, release, work, np.full(count, finish)),
+        )
     ours = planning(release, work, max_latency=LATENCY)
-    _beside(f"latency limit, {count:,} jobs", ours, partial(peers.least_energy, release, work, release + LATENCY), 1000)
+    _beside(
+        f"latency limit, {count:,} jobs",
+        ours,
+        partial(peers.least_energy, release, work, release + LATENCY),
+        1000,
+    )
     _beside(
         f"mean latency, {count:,} jobs",
         lambda: joulepace.plan(release, work, budget=4.0 * count, minimize="mean-latency").mean_latency,
@@ -115,7 +123,9 @@ def general_solver() -> None:
     )
 
 
-def _beside(case: str, ours: Callable[[], float], peer: Callable[[], float], at_least: float | None = None) -> None:
+def _beside(
+    case: str, ours: Callable[[], float], peer: Callable[[], float], at_least: float | None = None
+) -> None:
     answers: list[float] = []
     our_time, peer_time = side_by_side(ours, lambda: answers.append(peer()))
     # An interior-point method stops near the optimum, not on it.

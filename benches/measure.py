@@ -26,7 +26,9 @@ def require_agreement(ours: float, theirs: float, tolerance: float) -> None:
 
 
 def heading(title: str) -> None:
-    print(f"\n### {title}\n\n| case | joulepace | beside | its time | ratio | target |\n" + "| --- " * 6 + "|")
+    print(
+        f"\n### {title}\n\n| case | joulepace | beside | its time | ratio | target |\n" + "| --- " * 6 + "|"
+    )
 
 
 def faster(case: str, ours: float, peer: str, theirs: float, at_least: float | None = None) -> None:

@@ -53,8 +53,24 @@ def files(command: Path) -> None:
             our_time, their_time = side_by_side(ours, theirs)
             faster(name, our_time, "polars and scipy", their_time, target)
             if form == "full":
-                our_time, their_time = side_by_side(partial(ours, "--schedule", schedule), partial(theirs, schedule))
+                our_time, their_time = side_by_side(
+                    partial(ours, "--schedule", schedule), partial(theirs, schedule)
+                )
                 faster("and writing the schedule", our_time, "polars and scipy", their_time)
+
+
+def policies(command: Path) -> None:
+    heading("`compare` on a CSV file of a million jobs, with a latency limit of 20 s")
+    with tempfile.TemporaryDirectory() as folder:
+        trace, table = Path(folder, "jobs.csv"), Path(folder, "cpu.csv")
+        write_trace(trace, MILLION)
+        pl.DataFrame(workloads.TABLE, schema=["speed", "power"], orient="row").write_csv(table)
+        for name, model in [("speed³", []), ("table", [f"--cpu={table}", "--idle-power=0.3"])]:
+            words = [trace, "--max-latency=20", "--json", *model]
+            compared, planned = side_by_side(
+                partial(run, command, "compare", *words), partial(run, command, "plan", *words)
+            )
+            costs(name, compared, "`plan`", planned, 30)
 
 
 def cores(command: Path) -> None:
@@ -74,7 +90,9 @@ def cores(command: Path) -> None:
 
 
 def memory(command: Path) -> None:
-    print("\n### Peak memory of the summary\n\n| case | peak | target: 32 bytes a job + 64 MB |\n| --- | --- | --- |")
+    print("\n### Peak memory of the summary\n")
+    row("case", "peak", "target: 32 bytes a job + 64 MB")
+    row("---", "---", "---")
     with tempfile.TemporaryDirectory() as folder:
         trace = Path(folder, "jobs.csv")
         for millions, form, goal in [

@@ -12,6 +12,9 @@ Windows = tuple[Floats, Floats, Floats]
 # Keeps releases distinct, which the isotonic regression needs.
 LEAST_GAP = 1e-6
 
+# Speeds and their powers.
+TABLE = [(0.6, 0.7), (0.9, 1.1), (1.3, 2.4), (2.0, 7.0), (3.0, 20.0), (60.0, 9e3)]
+
 
 def _jobs(rng: np.random.Generator, gaps: Floats) -> Jobs:
     return np.cumsum(gaps + LEAST_GAP), rng.exponential(size=len(gaps)) + LEAST_GAP

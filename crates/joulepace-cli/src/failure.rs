@@ -103,7 +103,10 @@ fn explain(why: &NoPlan, study: &Study) -> String {
     }
     let _ = match remedy.is_empty() {
         false => write!(message, "\n  this would do: {}", remedy.join(" ")),
-        true => write!(message, "\n  give them later deadlines or less work, or ignore deadlines with --deadline none"),
+        true => write!(
+            message,
+            "\n  give them later deadlines or less work, or ignore deadlines with --deadline none"
+        ),
     };
     message
 }
@@ -124,7 +127,9 @@ fn flags_with_top_speed(speed: f64, study: &Study) -> Vec<String> {
     let shown = show::at_least(speed);
     let faster = study.processor.clone().with_max_speed(shown.parse().unwrap_or(speed));
     let mut flags = vec![format!("--max-speed {shown}")];
-    if let Err(Error::NoPlan(still)) = faster.and_then(|faster| joulepace::plan(&study.jobs, &faster, &study.goal)) {
+    if let Err(Error::NoPlan(still)) =
+        faster.and_then(|faster| joulepace::plan(&study.jobs, &faster, &study.goal))
+    {
         let others = flags_that_would_do(&still, study);
         if others.is_empty() {
             return others;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::jobs::{CHUNK, Chunk, Jobs};
+use crate::jobs::{CHUNK, Chunks, Jobs};
 use crate::numeric::Sum;
 
 /// Time limits that apply to all jobs; infinite where there is none.
@@ -31,7 +31,7 @@ pub(crate) struct Windows<'j> {
     pub(crate) work: &'j [f64],
     pub(crate) deadline: Option<&'j [f64]>,
     /// Only a shortcut: they may cover fewer jobs, or more.
-    pub(crate) chunks: &'j [Chunk],
+    pub(crate) chunks: &'j Chunks,
     pub(crate) limits: Limits,
 }
 
@@ -117,11 +117,11 @@ impl<'j> Windows<'j> {
             return self.work[jobs.start];
         }
         let sum = |jobs: Range<usize>| self.work[jobs].iter().copied().sum::<Sum>();
-        let whole = jobs.start.div_ceil(CHUNK)..(jobs.end / CHUNK).min(self.chunks.len());
+        let whole = jobs.start.div_ceil(CHUNK)..(jobs.end / CHUNK).min(self.chunks.work.len());
         if whole.is_empty() {
             return sum(jobs).value();
         }
         let edges = sum(jobs.start..whole.start * CHUNK) + sum(whole.end * CHUNK..jobs.end);
-        (edges + self.chunks[whole].iter().map(|chunk| chunk.work).sum::<Sum>()).value()
+        (edges + Sum::of(&self.chunks.work[whole])).value()
     }
 }

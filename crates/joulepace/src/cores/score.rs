@@ -6,6 +6,7 @@
 use std::iter::Sum;
 use std::ops::Add;
 
+use crate::jobs::Chunks;
 use crate::processor::Processor;
 use crate::profile::Profile;
 use crate::windows::{Limits, Windows};
@@ -44,7 +45,7 @@ impl Batch {
     #[inline]
     pub(super) fn windows(&self) -> Windows<'_> {
         let Self { release, work, due } = self;
-        Windows { release, work, deadline: Some(due), chunks: &[], limits: Limits::NONE }
+        Windows { release, work, deadline: Some(due), chunks: Chunks::NONE, limits: Limits::NONE }
     }
 }
 

@@ -9,77 +9,101 @@ pub(crate) const CHUNK: usize = 64;
 /// Separate totals, so that the compiler may add them as vectors.
 const LANES: usize = 8;
 
-/// What the hull needs to know of [`CHUNK`] jobs in a row; the last chunk may be short.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Chunk {
-    pub(crate) first_release: f64,
-    pub(crate) last_release: f64,
-    pub(crate) work: f64,
-    /// Fletcher's checksum of the jobs. Taken here, it costs no second pass over memory.
+/// Makes a job's place in its chunk count in the checksum: multiples of 2⁶⁴ / φ, whose bits are well mixed.
+const PLACES: [u64; CHUNK] = {
+    let (mut places, mut place) = ([0; CHUNK], 0);
+    while place < CHUNK {
+        places[place] = (place as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        place += 1;
+    }
+    places
+};
+
+/// What the hull needs to know of each [`CHUNK`] jobs in a row; the last chunk may be short.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Chunks {
+    pub(crate) first_release: Vec<f64>,
+    pub(crate) work: Vec<f64>,
+    /// Of all releases and work. Taken here, it costs no second pass over memory.
     checksum: u64,
 }
 
+impl Chunks {
+    /// For jobs that have none: the solvers then go job by job.
+    pub(crate) const NONE: &Self = &Self { first_release: Vec::new(), work: Vec::new(), checksum: 0 };
+}
+
 /// The chunks, if releases are in order and in range and all work is above 0 and in range.
-pub(super) fn summarize(release: &[f64], work: &[f64]) -> Option<Vec<Chunk>> {
+pub(super) fn summarize(release: &[f64], work: &[f64]) -> Option<Chunks> {
     let (chunks, sound) = scan(release, work);
     let in_range = -LARGEST <= release[0] && release[release.len() - 1] <= LARGEST;
     (sound && in_range).then_some(chunks)
 }
 
 /// The chunks of jobs that were validated before.
-pub(super) fn of_sound(release: &[f64], work: &[f64]) -> Vec<Chunk> {
+pub(super) fn of_sound(release: &[f64], work: &[f64]) -> Chunks {
     scan(release, work).0
 }
 
-fn scan(release: &[f64], work: &[f64]) -> (Vec<Chunk>, bool) {
-    let mut chunks = vec![Chunk::default(); release.len().div_ceil(CHUNK)];
-    let half = chunks.len() / 2;
-    let (early, late) = chunks.split_at_mut(half);
-    let (early_sound, late_sound) = threads::join(
+fn scan(release: &[f64], work: &[f64]) -> (Chunks, bool) {
+    let count = release.len().div_ceil(CHUNK);
+    let (mut firsts, mut sums, half) = (vec![0.0; count], vec![0.0; count], count / 2);
+    let ((early_firsts, late_firsts), (early_sums, late_sums)) =
+        (firsts.split_at_mut(half), sums.split_at_mut(half));
+    let (early, late) = threads::join(
         release.len(),
-        || fill(early, release, work),
-        || fill(late, &release[half * CHUNK..], &work[half * CHUNK..]),
+        || fill(early_firsts, early_sums, release, work),
+        || fill(late_firsts, late_sums, &release[half * CHUNK..], &work[half * CHUNK..]),
     );
-    (chunks, early_sound && late_sound)
+    (
+        Chunks { first_release: firsts, work: sums, checksum: early.checksum ^ late.checksum },
+        early.sound && late.sound,
+    )
 }
 
-fn fill(chunks: &mut [Chunk], release: &[f64], work: &[f64]) -> bool {
-    let mut sound = true;
-    for (index, chunk) in chunks.iter_mut().enumerate() {
+struct Findings {
+    sound: bool,
+    checksum: u64,
+}
+
+fn fill(firsts: &mut [f64], sums: &mut [f64], release: &[f64], work: &[f64]) -> Findings {
+    let mut findings = Findings { sound: true, checksum: 0 };
+    for (index, (first_release, sum)) in firsts.iter_mut().zip(sums).enumerate() {
         let first = index * CHUNK;
+        *first_release = release[first];
         // One release more than the chunk holds, to compare across its edge.
-        sound &= if release.len() > first + CHUNK {
-            measure(chunk, &release[first..][..=CHUNK], &work[first..][..CHUNK])
+        *sum = if release.len() > first + CHUNK {
+            measure(&release[first..][..=CHUNK], &work[first..][..CHUNK], &mut findings)
         } else {
-            measure(chunk, &release[first..], &work[first..])
+            measure(&release[first..], &work[first..], &mut findings)
         };
     }
-    sound
+    findings
 }
 
-/// Has no branch on the data. NaN fails every comparison. Inlined so that a full chunk's length is
-/// a constant.
+/// A chunk's work. There is no branch on the data: NaN fails the comparison of releases, and makes
+/// the sum of work fail its own. Inlined so that a full chunk's length is a constant.
 #[inline(always)]
-fn measure(chunk: &mut Chunk, release: &[f64], work: &[f64]) -> bool {
-    let mut sums = [0.0; LANES];
-    let [mut faults, mut bits, mut weighted] = [[0_u64; LANES]; 3];
-    for (row, releases) in work.chunks(LANES).zip(release.chunks(LANES)) {
-        for (lane, (&amount, time)) in row.iter().zip(releases).enumerate() {
+fn measure(release: &[f64], work: &[f64], findings: &mut Findings) -> f64 {
+    let (mut sums, mut least) = ([0.0; LANES], [f64::INFINITY; LANES]);
+    let (rows, rest) = work.as_chunks::<LANES>();
+    for row in rows.iter().map(|row| &row[..]).chain([rest]) {
+        for (lane, &amount) in row.iter().enumerate() {
             sums[lane] += amount;
-            faults[lane] |= if amount > 0.0 { 0 } else { u64::MAX };
-            bits[lane] = bits[lane].wrapping_add(amount.to_bits() ^ time.to_bits());
-            weighted[lane] = weighted[lane].wrapping_add(bits[lane]);
+            least[lane] = if least[lane] < amount { least[lane] } else { amount };
         }
     }
-    let mix = |all: u64, (bits, weighted): (&u64, &u64)| all.rotate_left(7) ^ bits.rotate_left(32) ^ weighted;
     let steps = release.iter().zip(&release[1..]);
     let disorder = steps.fold(0, |faults, (a, b)| faults | if a <= b { 0 } else { u64::MAX });
+    let jobs = release.iter().zip(work).zip(PLACES);
+    let bits = jobs.fold(0_u64, |all, ((time, amount), place)| {
+        all.wrapping_add(time.to_bits() ^ amount.to_bits() ^ place)
+    });
+
     let [a, b, c, d, e, f, g, h] = sums;
-    *chunk = Chunk {
-        first_release: release[0],
-        last_release: release[work.len() - 1],
-        work: ((a + c) + (e + g)) + ((b + d) + (f + h)),
-        checksum: bits.iter().zip(&weighted).fold(0, mix),
-    };
-    (faults.iter().fold(disorder, |all, lane| all | lane) == 0) & (chunk.work <= LARGEST)
+    let sum = ((a + c) + (e + g)) + ((b + d) + (f + h));
+    findings.sound &=
+        least.iter().fold(disorder == 0, |sound, &least| sound & (least > 0.0)) & (sum <= LARGEST);
+    findings.checksum = findings.checksum.rotate_left(1).wrapping_add(bits);
+    sum
 }

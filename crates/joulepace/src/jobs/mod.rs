@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result, require};
 use crate::numeric::Sum;
-pub(crate) use chunks::{CHUNK, Chunk};
+pub(crate) use chunks::{CHUNK, Chunks};
 
 /// The most jobs that one [`Jobs`] holds.
 pub const MAX_JOBS: usize = 1_000_000_000;
@@ -42,7 +42,7 @@ pub struct Jobs<'a> {
     core: Option<Arc<Vec<u32>>>,
     /// The input index at each position; `None` where the two are the same.
     order: Option<Arc<Vec<u32>>>,
-    chunks: Arc<Vec<Chunk>>,
+    chunks: Arc<Chunks>,
     skipped: usize,
 }
 
@@ -81,7 +81,7 @@ impl<'a> Jobs<'a> {
         })
     }
 
-    fn of(release: Column<'a>, work: Column<'a>, chunks: Vec<Chunk>) -> Self {
+    fn of(release: Column<'a>, work: Column<'a>, chunks: Chunks) -> Self {
         let chunks = Arc::new(chunks);
         Self { release, work, deadline: None, core: None, order: None, chunks, skipped: 0 }
     }
@@ -183,7 +183,7 @@ impl<'a> Jobs<'a> {
 
     /// The sum of all work.
     pub fn total_work(&self) -> f64 {
-        self.chunks.iter().map(|chunk| chunk.work).sum::<Sum>().value()
+        Sum::of(&self.chunks.work).value()
     }
 
     /// Whether releases and work are still as they were given. For the Python package, whose arrays
@@ -201,7 +201,7 @@ impl<'a> Jobs<'a> {
         self.release()[self.len() - 1]
     }
 
-    pub(crate) fn chunks(&self) -> &[Chunk] {
+    pub(crate) fn chunks(&self) -> &Chunks {
         &self.chunks
     }
 

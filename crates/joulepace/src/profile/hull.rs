@@ -48,38 +48,35 @@ impl Hull {
     pub(crate) fn new(windows: Windows<'_>) -> Self {
         let Windows { release, work, chunks, .. } = windows;
         let end = windows.first_of_last_release();
-        let chunks = &chunks[..chunks.len().min(end / CHUNK)];
-        let mut hull = Self::default();
-        if !chunks.is_empty() {
-            let firsts = chunks.iter().map(|chunk| chunk.first_release);
-            let times: Vec<f64> = firsts.chain([release[chunks.len() * CHUNK]]).collect();
-            let sums: Vec<f64> = chunks.iter().map(|chunk| chunk.work).collect();
-            let mut coarse = Self::default();
-            coarse.push_each(&times, &sums, chunks.len());
-            for run in coarse.runs(&sums, 0..chunks.len()) {
-                hull.push_chunks(windows, run, times[run.end as usize]);
-            }
+        // The chunk that holds job `end` only tells where the one before it ends.
+        let whole = chunks.work.len().saturating_sub(1).min(end / CHUNK);
+        let (mut coarse, mut hull) = (Self::default(), Self::default());
+        coarse.push_each(&chunks.first_release, &chunks.work, whole);
+        for edge in coarse.runs(&chunks.work, 0..whole) {
+            hull.push_chunks(windows, edge);
         }
         hull.push_each(release, work, end);
         hull
     }
 
-    /// Pushes the chunks under one edge of the coarse hull, which ends at time `until`.
-    fn push_chunks(&mut self, windows: Windows<'_>, edge: Run, until: f64) {
+    /// Pushes the chunks under one edge of the coarse hull.
+    fn push_chunks(&mut self, windows: Windows<'_>, edge: Run) {
         let Windows { release, work, chunks, .. } = windows;
-        let start = chunks[edge.first as usize].first_release;
-        let edge_work = edge.work.value() * SKIP_MARGIN;
+        let start = chunks.first_release[edge.first as usize];
+        let (edge_time, edge_work) =
+            (chunks.first_release[edge.end as usize] - start, edge.work.value() * SKIP_MARGIN);
         let (mut before, mut skipped) = (Sum::default(), Sum::default());
         for index in edge.items() {
-            let chunk = &chunks[index];
-            // No job of the chunk is right of its last release, or below the work before it.
-            if before.value() * (until - start) > edge_work * (chunk.last_release - start) {
-                skipped += chunk.work;
+            // No job of the chunk is right of its last release, or below the work before it. The
+            // next chunk's first release mostly does as well, and is in the cache.
+            let clears = |time: f64| before.since(0.0) * edge_time > edge_work * (time - start);
+            if clears(chunks.first_release[index + 1]) || clears(release[(index + 1) * CHUNK - 1]) {
+                skipped += chunks.work[index];
             } else {
                 self.push_rest(release, work, index * CHUNK, std::mem::take(&mut skipped));
                 self.push_each(release, work, (index + 1) * CHUNK);
             }
-            before += chunk.work;
+            before += chunks.work[index];
         }
         self.push_rest(release, work, edge.end as usize * CHUNK, skipped);
     }
@@ -144,7 +141,8 @@ impl Hull {
     fn parts(&self, items: Range<usize>) -> impl Iterator<Item = (Range<usize>, Option<Run>)> {
         let end = items.end.min(self.end);
         let starting_before = |item: usize| self.merged.partition_point(|run| (run.first as usize) < item);
-        let (earlier, own) = self.merged[..starting_before(end)].split_at(starting_before(items.start.min(end)));
+        let (earlier, own) =
+            self.merged[..starting_before(end)].split_at(starting_before(items.start.min(end)));
         let mut next = earlier.last().map_or(0, |run| run.end as usize).max(items.start);
         own.iter().copied().map(Some).chain([None]).map(move |run| {
             let singles = next..run.map_or(end, |run| run.first as usize);
@@ -168,12 +166,18 @@ impl Hull {
 
     /// Adds up `term` over [`Self::blocks_among`], several times as fast as its iterator would.
     #[inline(always)]
-    pub(crate) fn sum_among(&self, windows: Windows<'_>, jobs: Range<usize>, term: impl Fn(&Block) -> f64) -> Sum {
+    pub(crate) fn sum_among(
+        &self,
+        windows: Windows<'_>,
+        jobs: Range<usize>,
+        term: impl Fn(&Block) -> f64,
+    ) -> Sum {
         let (mut sum, mut terms) = (Sum::default(), [0.0; CHUNK]);
         for (singles, merged) in self.parts(jobs) {
             for first in singles.clone().step_by(CHUNK) {
                 let terms = &mut terms[..CHUNK.min(singles.end - first)];
-                let jobs = (first..).zip(windows.release[first..].array_windows()).zip(&windows.work[first..]);
+                let jobs =
+                    (first..).zip(windows.release[first..].array_windows()).zip(&windows.work[first..]);
                 for (slot, ((job, &[start, end]), &work)) in terms.iter_mut().zip(jobs) {
                     *slot = term(&Block::filling(job..job + 1, start, end, work));
                 }

@@ -160,7 +160,9 @@ impl Profile {
 
     pub(crate) fn cost(&self, windows: Windows<'_>, processor: &Processor, so_far: Cost) -> Cost {
         match &self.shape {
-            Shape::Rising { hull, last } => so_far.with_hull(processor, hull, windows).with(processor, last.work, last.speed),
+            Shape::Rising { hull, last } => {
+                so_far.with_hull(processor, hull, windows).with(processor, last.work, last.speed)
+            }
             _ => self.fold_runs(windows, so_far, |cost, _, work, speed| cost.with(processor, work, speed)),
         }
     }

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::jobs::Chunks;
 use crate::jobs::{CHUNK, Jobs};
 
 /// Arrivals of several kinds, with counts on and around the edges of chunks.
@@ -43,7 +44,7 @@ fn skipping_chunks_gives_the_blocks_of_the_plain_stack() {
     for seed in 0..2000 {
         let jobs = random_jobs(seed);
         let windows = Windows::new(&jobs, Limits::NONE);
-        let plain = Windows { chunks: &[], ..windows };
+        let plain = Windows { chunks: Chunks::NONE, ..windows };
         let blocks = |windows| Hull::new(windows).blocks(windows).collect::<Vec<_>>();
         let (fast, plain) = (blocks(windows), blocks(plain));
         assert!(
