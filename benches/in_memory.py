@@ -84,6 +84,11 @@ def searches() -> None:
         one, searched, spent = side_by_side(solve, search, limited)
         costs(f"budget for max latency, {name}", searched, "one solve", one, 20)
         costs(f"budget under a latency limit, {name}", spent, "one solve", one, 20)
+    release, work, deadline = workloads.random_windows(MILLION)
+    solve = planning(release, work, deadline=deadline, max_latency=LATENCY)
+    search = planning(release, work, deadline=deadline, budget=solve(), minimize="max-latency")
+    one, searched = side_by_side(solve, search)
+    costs("budget for max latency, nested deadlines", searched, "one solve", one, 20)
 
 
 def mean_latency() -> None:

@@ -4,7 +4,7 @@
 
 use joulepace::Processor;
 use joulepace_fuzz::{is_workbook_or_parquet, with_file};
-use joulepace_io::{CpuOptions, read_cpu, read_cpu_table};
+use joulepace_io::{CpuOptions, read_cpu, read_cpus};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if is_workbook_or_parquet(bytes) {
@@ -12,9 +12,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     with_file(bytes, |path| {
         let mut options = CpuOptions::default();
-        for table in read_cpu(path, &options).unwrap_or_default().into_iter().take(4) {
+        for table in read_cpus(path, &options).unwrap_or_default().into_iter().take(4) {
             options.select = Some(table.name);
-            assert_eq!(read_cpu_table(path, &options).unwrap().points, table.points);
+            assert_eq!(read_cpu(path, &options).unwrap().points, table.points);
             Processor::table(table.points).unwrap().with_idle_power(table.idle_power.unwrap_or(0.0)).unwrap();
         }
     });

@@ -45,7 +45,7 @@ pub struct Schedule {
 /// The file cannot be read, lacks a column, or has a cell that is wrong or ambiguous. A schedule
 /// that merely breaks the rules is read, for [`joulepace`] to judge.
 pub fn read_schedule(
-    path: &Path,
+    path: impl AsRef<Path>,
     ids: &Ids,
     clock: &Clock,
     dialect: &Dialect,
@@ -56,7 +56,7 @@ pub fn read_schedule(
             [JOB, START, END, SPEED, CORE].iter().any(|role| role.fits(column))
         })
     };
-    Table::read_file(path, open, |table| read_table(table, ids, clock, progress))
+    Table::read_file(path.as_ref(), open, |table| read_table(table, ids, clock, progress))
 }
 
 fn read_table(

@@ -25,7 +25,8 @@ impl Comparison {
     fn new(py: Python<'_>, study: &Study, against: Option<&Schedule>) -> PyResult<Self> {
         let (comparison, against) = study.solve(py, |study| {
             let comparison = joulepace::compare(&study.jobs, &study.processor, &study.goal)?;
-            let against = against.map(|own| comparison.judge(&own.rows.pieces, own.tolerance)).transpose()?;
+            let against =
+                against.map(|own| comparison.against(&own.rows.pieces, own.tolerance)).transpose()?;
             Ok((comparison, against))
         })?;
         Ok(Self { study: study.clone(), comparison, against })
@@ -41,7 +42,7 @@ impl Comparison {
     }
 
     fn schedule(&self, py: Python<'_>, name: &str) -> PyResult<Columns> {
-        let policies = self.comparison.outcomes().iter().map(|outcome| outcome.policy);
+        let policies = self.comparison.policies().iter().map(|outcome| outcome.policy);
         let policy = policies.clone().find(|policy| policy.name() == name);
         let columns = self.study.revisit(py, |study| {
             Some(Columns::of_pieces(self.comparison.schedule(policy?)?, &study.processor))

@@ -57,13 +57,13 @@ fn options(words: &[String]) -> PyResult<CpuOptions> {
 #[pyfunction]
 pub(crate) fn read_cpu(py: Python<'_>, path: PathBuf, words: Vec<String>) -> PyResult<Table> {
     let options = options(&words)?;
-    py.detach(|| joulepace_io::read_cpu_table(path, &options)).map(Table::from).map_err(reading)
+    py.detach(|| joulepace_io::read_cpu(path, &options)).map(Table::from).map_err(reading)
 }
 
 #[pyfunction]
 pub(crate) fn read_cpus(py: Python<'_>, path: PathBuf, words: Vec<String>) -> PyResult<Vec<Table>> {
     let options = options(&words)?;
-    let tables = py.detach(|| joulepace_io::read_cpu(path, &options)).map_err(reading)?;
+    let tables = py.detach(|| joulepace_io::read_cpus(path, &options)).map_err(reading)?;
     Ok(tables.into_iter().map(Table::from).collect())
 }
 

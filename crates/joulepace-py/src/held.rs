@@ -65,5 +65,5 @@ impl Watch {
 }
 
 fn digest_of_deadlines(jobs: &Jobs<'_>) -> u64 {
-    FixedState::default().hash_one(bytemuck::cast_slice::<f64, u8>(jobs.deadlines().unwrap_or_default()))
+    FixedState::default().hash_one(bytemuck::cast_slice::<f64, u8>(jobs.deadline().unwrap_or_default()))
 }

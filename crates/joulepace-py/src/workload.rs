@@ -63,9 +63,9 @@ impl Workload {
             let mut jobs = Jobs::new(release, work).map_err(bad_input)?;
             jobs = deadline
                 .into_iter()
-                .try_fold(jobs, Jobs::with_deadlines)
+                .try_fold(jobs, Jobs::with_deadline)
                 .map_err(|error| on_clock(error, &clock))?;
-            jobs = core.into_iter().try_fold(jobs, Jobs::with_cores).map_err(bad_input)?;
+            jobs = core.into_iter().try_fold(jobs, Jobs::with_core).map_err(bad_input)?;
             let (skipped, watch) = (jobs.skipped(), Watch::over(&jobs));
             let ids =
                 names.map_or_else(|| Ids::rows(jobs.len() + skipped), |names| distinct(&names, &mut notes));
@@ -113,8 +113,8 @@ impl Workload {
         let (jobs, columns) = (&self.given.jobs, PyDict::new(py));
         columns.set_item("release", as_given(jobs, jobs.release()).into_pyarray(py))?;
         columns.set_item("work", as_given(jobs, jobs.work()).into_pyarray(py))?;
-        columns.set_item("deadline", jobs.deadlines().map(|due| as_given(jobs, due).into_pyarray(py)))?;
-        columns.set_item("core", jobs.cores().map(|cores| as_given(jobs, cores).into_pyarray(py)))?;
+        columns.set_item("deadline", jobs.deadline().map(|due| as_given(jobs, due).into_pyarray(py)))?;
+        columns.set_item("core", jobs.core().map(|cores| as_given(jobs, cores).into_pyarray(py)))?;
         Ok(columns)
     }
 

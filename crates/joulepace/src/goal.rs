@@ -17,8 +17,8 @@ pub enum Objective {
 
 /// Limits on energy and time, which all hold together, along with the jobs' own deadlines.
 ///
-/// With a budget, a plan makes its [`Objective`] as small as it can. Without one it uses the least
-/// energy, and every job needs a time limit.
+/// With a budget, a plan makes its [`Objective`] as small as it can. Otherwise it minimizes
+/// energy, which takes some time limit on each job.
 ///
 /// ```
 /// use joulepace::{Goal, Jobs, Objective, Processor, plan};
@@ -73,7 +73,7 @@ impl Goal {
         Self { slowdown: Some(fraction), ..self }
     }
 
-    /// Count idle power until the last time limit, not the last completion.
+    /// Keep counting idle power after the work is done, up to the last time limit.
     pub fn stay_on(self) -> Self {
         Self { stay_on: true, ..self }
     }

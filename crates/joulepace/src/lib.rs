@@ -25,10 +25,10 @@
 //!
 //! # The model
 //!
-//! A job has a release time, an amount of work and perhaps a deadline. It may be interrupted, and
-//! stays on one core. Changing speed is free and instant. Energy is counted from the first release
-//! to the last completion, idle power included. All values are seconds, joules and watts; work is
-//! speed times seconds.
+//! Each job brings some work at its release, and may carry a deadline. It can be preempted, but not
+//! moved to another core. A change of speed takes no time and no energy. The count of energy starts
+//! at the first release, ends at the last completion, and includes idling. Times are in seconds,
+//! energy in joules and power in watts; work is speed times seconds.
 //!
 //! This crate does no I/O. `joulepace-io` reads traces and power tables.
 
@@ -50,7 +50,7 @@ mod threads;
 mod windows;
 
 pub use check::{Verdict, Violation, ViolationKind, check, check_within};
-pub use compare::{Comparison, Outcome, Policy, compare};
+pub use compare::{Comparison, LeftOut, Outcome, Policy, compare};
 pub use curve::{Curve, CurvePoint, MAX_POINTS, curve};
 pub use error::{Error, NoPlan, Overload, Result};
 pub use goal::{Goal, Objective};

@@ -40,7 +40,7 @@ impl<'j> Windows<'j> {
         Self {
             release: jobs.release(),
             work: jobs.work(),
-            deadline: jobs.deadlines(),
+            deadline: jobs.deadline(),
             chunks: jobs.chunks(),
             limits,
         }

@@ -76,7 +76,7 @@ impl PolicyRow {
 impl CompareAnswer<'_> {
     /// The optimum comes first.
     pub fn rows(&self) -> Vec<PolicyRow> {
-        let policies = self.comparison.outcomes().iter();
+        let policies = self.comparison.policies().iter();
         let policies =
             policies.map(|outcome| PolicyRow::new(outcome.policy.name(), &outcome.verdict, outcome.speed));
         policies.chain(self.against.map(|verdict| PolicyRow::new(AGAINST, verdict, None))).collect()
@@ -84,7 +84,7 @@ impl CompareAnswer<'_> {
 
     /// Each policy that cannot apply, and why.
     pub fn left_out(&self) -> impl Iterator<Item = (&'static str, String)> {
-        self.comparison.left_out().iter().map(|(policy, reason)| (policy.name(), with_flags(reason)))
+        self.comparison.left_out().iter().map(|row| (row.policy.name(), with_flags(&row.reason)))
     }
 
     pub fn json(&self) -> String {

@@ -60,26 +60,8 @@ impl PlanAnswer<'_> {
             switches: plan.switches(),
             optimal: plan.is_optimal(),
             lower_bound: plan.lower_bound(),
-            gap: self.gap(),
+            gap: plan.gap(),
         })
-    }
-
-    /// The figure that the plan makes as small as it can.
-    pub fn minimized(&self) -> f64 {
-        match self.plan.objective() {
-            None => self.plan.energy(),
-            Some(Objective::MaxLatency) => self.plan.max_latency(),
-            Some(Objective::MeanLatency) => self.plan.mean_latency(),
-            Some(_) => self.plan.makespan(),
-        }
-    }
-
-    /// How far the minimized figure is above its lower bound, as a share of that.
-    pub fn gap(&self) -> Option<f64> {
-        self.plan
-            .lower_bound()
-            .filter(|&bound| bound > 0.0)
-            .map(|bound| (self.minimized() / bound - 1.0).max(0.0))
     }
 
     /// The answer in a sentence.
@@ -94,7 +76,7 @@ impl PlanAnswer<'_> {
         match plan.objective() {
             None => format!("The {least} energy for {jobs} within the time limits is {energy}."),
             Some(objective) => {
-                let time = show::duration(self.minimized());
+                let time = show::duration(plan.minimized());
                 format!("With {energy}, the {least} {} for {jobs} is {time}.", objective_words(objective))
             }
         }
@@ -125,6 +107,7 @@ impl PlanAnswer<'_> {
             let bound =
                 if self.plan.objective().is_some() { show::duration(bound) } else { show::energy(bound) };
             let gap = self
+                .plan
                 .gap()
                 .map_or_else(String::new, |gap| format!(", so the gap is at most {}", show::percent(gap)));
             return Some(format!("not proven: no plan beats the lower bound of {bound}{gap}"));

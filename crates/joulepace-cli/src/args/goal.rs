@@ -15,16 +15,16 @@ pub struct GoalArgs {
     /// What the budget buys [default: makespan]
     #[arg(long, value_name = "WHAT")]
     minimize: Option<Minimize>,
-    /// Finish every job by this instant on the trace's clock; +2h counts from the first release
+    /// Finish every job by this instant, on the trace's clock or as +2h after its start
     #[arg(long, value_name = "INSTANT", allow_hyphen_values = true)]
     finish_by: Option<String>,
     /// Finish every job within this time of its release, such as 2 (seconds) or 50ms
     #[arg(long, value_name = "TIME", value_parser = units::duration, allow_hyphen_values = true)]
     max_latency: Option<f64>,
-    /// Take at most this much longer than at top speed, such as 5%
+    /// Allow the makespan to exceed top speed's by this share, such as 5%
     #[arg(long, value_name = "SHARE", value_parser = units::fraction, allow_hyphen_values = true)]
     slowdown: Option<f64>,
-    /// Count idle power until the last time limit, not the last completion
+    /// Keep counting idle power after the work is done, up to the last time limit
     #[arg(long)]
     stay_on: bool,
 }

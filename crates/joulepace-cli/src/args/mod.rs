@@ -29,7 +29,7 @@ Examples:
   joulepace check jobs.csv plan.csv --cpu table.csv --max-latency 50ms
   joulepace compare jobs.csv --cpu table.csv --max-latency 50ms
 
-Exit codes: 0 done; 1 no plan meets the goal, or check found a violation; 2 bad input or usage."
+Exit codes: 0 done; 1 the goal cannot be met, or the checked schedule breaks a rule; 2 bad input or usage."
 )]
 pub(crate) struct CommandLine {
     #[command(subcommand)]

@@ -24,7 +24,7 @@ pub struct ReadingArgs {
     /// The column that puts each job on a core, or none to ignore it
     #[arg(long, value_name = "COLUMN")]
     core: Option<String>,
-    /// The unit of the file's numeric times: s, ms, us, ns, min or h [default: s]
+    /// The unit of the file's numeric times: ns, us, ms, s, min, h or d [default: s]
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<TimeUnit>,
     /// The job file's format, where its content does not tell

@@ -24,10 +24,9 @@ pub(super) fn paths<'a>(args: &'a StudyArgs, schedule: Option<&'a Path>) -> Resu
 pub(super) fn study(args: &StudyArgs, needs_every_id: bool) -> Result<Study, Failure> {
     let (processor, dialect) = (&args.processor, args.dialect.dialect());
     let hardware = match &processor.cpu {
-        Some(path) => Hardware::of_table(
-            processor,
-            joulepace_io::read_cpu_table(path, &processor.reading.options(&dialect))?,
-        ),
+        Some(path) => {
+            Hardware::of_table(processor, joulepace_io::read_cpu(path, &processor.reading.options(&dialect))?)
+        }
         None => Hardware::of_flags(processor),
     }?;
     let mut options = args.reading.options(&dialect);

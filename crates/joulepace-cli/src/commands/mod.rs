@@ -115,7 +115,7 @@ fn compare(args: &CompareArgs, typed: &str) -> Result<(), Failure> {
         .transpose()?;
     let comparison = joulepace::compare(&study.jobs, &study.processor, &study.goal).map_err(in_study)?;
     let against = own
-        .map(|(schedule, tolerance)| comparison.judge(&schedule.pieces, tolerance))
+        .map(|(schedule, tolerance)| comparison.against(&schedule.pieces, tolerance))
         .transpose()
         .map_err(in_study)?;
     let answer = CompareAnswer { study: &study, comparison: &comparison, against: against.as_ref() };
@@ -136,7 +136,7 @@ fn compare(args: &CompareArgs, typed: &str) -> Result<(), Failure> {
 }
 
 fn cpu(args: &CpuArgs) -> Result<(), Failure> {
-    let tables = joulepace_io::read_cpu(&args.file, &args.reading.options(&args.dialect.dialect()))?;
+    let tables = joulepace_io::read_cpus(&args.file, &args.reading.options(&args.dialect.dialect()))?;
     let mut notes: Vec<String> = Vec::new();
     let mut answers = Vec::new();
     for table in &tables {

@@ -16,9 +16,9 @@ const MOST_JOBS_UNASKED: usize = 50_000;
 /// and might end with another plan than the page shows.
 pub(super) fn if_cheap(study: &Study) -> Option<Comparison<'static>> {
     let Study { jobs, processor, goal, .. } = study;
-    let is_cheap = jobs.len() <= MOST_JOBS_UNASKED && (processor.cores() == 1 || jobs.cores().is_some());
+    let is_cheap = jobs.len() <= MOST_JOBS_UNASKED && (processor.cores() == 1 || jobs.core().is_some());
     let comparison = is_cheap.then(|| joulepace::compare(jobs, processor, goal).ok()).flatten();
-    comparison.filter(|comparison| comparison.outcomes().len() > 1)
+    comparison.filter(|comparison| comparison.policies().len() > 1)
 }
 
 pub(super) struct Policies {
@@ -48,7 +48,7 @@ impl Policies {
 }
 
 fn named_rows(answer: &CompareAnswer<'_>) -> impl Iterator<Item = (String, PolicyRow)> {
-    let policies = answer.comparison.outcomes().len();
+    let policies = answer.comparison.policies().len();
     let name = move |index, row: &PolicyRow| if index < policies { row.name } else { "your schedule" };
     answer.rows().into_iter().enumerate().map(move |(index, row)| (name(index, &row).to_owned(), row))
 }

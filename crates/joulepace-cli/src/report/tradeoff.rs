@@ -63,7 +63,7 @@ pub(super) fn figures(answer: &CurveAnswer<'_>) -> Vec<(&'static str, String)> {
 
 pub(super) fn of_plan(answer: &PlanAnswer<'_>) -> Chart {
     let &PlanAnswer { study, plan } = answer;
-    let has_free_cores = study.processor.cores() > 1 && study.jobs.cores().is_none();
+    let has_free_cores = study.processor.cores() > 1 && study.jobs.core().is_none();
     let jobs = if has_free_cores { on_its_cores(plan) } else { Ok(study.jobs.clone()) };
     let count = (JOBS_TO_SOLVE / study.jobs.len()).clamp(8, 60);
     let around = jobs.and_then(|jobs| match plan.objective() {
@@ -100,7 +100,7 @@ fn on_its_cores(plan: &Plan<'static>) -> Result<Jobs<'static>, Error> {
     let jobs = plan.jobs();
     let mut cores = vec![0; jobs.len() + jobs.skipped()];
     plan.schedule().for_each(|piece| cores[piece.job] = piece.core as u32);
-    jobs.clone().with_cores(cores)
+    jobs.clone().with_core(cores)
 }
 
 fn over_budgets(
@@ -113,7 +113,7 @@ fn over_budgets(
     let curve =
         joulepace::curve(jobs, &study.processor, &study.goal.clone().budget(MOST_ENERGY * plan.energy()))?;
     let count = if objective == Objective::Makespan { 200 } else { count };
-    let marked = [answer.minimized(), plan.energy()];
+    let marked = [plan.minimized(), plan.energy()];
     let mut points = curve.points(count)?;
     // An endless curve is cut off on the scale of the trace, and a small budget may lie past that.
     let (cut, least) = (points[0].energy, plan.energy() / 2.0);
@@ -142,7 +142,7 @@ impl Limit {
     /// The limit and its value, told from what makes jobs due before their own deadlines.
     fn of(plan: &Plan<'_>) -> (Self, f64) {
         let (jobs, last) = (plan.jobs(), plan.due().fold(f64::NEG_INFINITY, f64::max));
-        let own = |job: usize| jobs.deadlines().map_or(f64::INFINITY, |deadlines| deadlines[job]);
+        let own = |job: usize| jobs.deadline().map_or(f64::INFINITY, |deadlines| deadlines[job]);
         match plan.due().enumerate().find(|&(job, due)| due < own(job)) {
             Some((job, due)) if due < last => (Self::Latency, due - jobs.release()[job]),
             Some(_) => (Self::Makespan, last - plan.start()),
@@ -165,11 +165,11 @@ impl Limit {
             Self::Windows => {
                 let mut stretched = vec![f64::INFINITY; jobs.len() + jobs.skipped()];
                 for (job, (release, due)) in
-                    jobs.release().iter().zip(jobs.deadlines().unwrap_or_default()).enumerate()
+                    jobs.release().iter().zip(jobs.deadline().unwrap_or_default()).enumerate()
                 {
                     stretched[jobs.input_index(job)] = release + value * (due - release);
                 }
-                plan(&jobs.clone().with_deadlines(stretched)?, goal)
+                plan(&jobs.clone().with_deadline(stretched)?, goal)
             }
         }
     }

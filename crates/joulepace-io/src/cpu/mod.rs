@@ -52,7 +52,7 @@ pub struct CpuTable {
 /// # Errors
 ///
 /// The file cannot be read or has no usable table, or the selected table is unknown or unusable.
-pub fn read_cpu(path: impl AsRef<Path>, options: &CpuOptions) -> Result<Vec<CpuTable>, Error> {
+pub fn read_cpus(path: impl AsRef<Path>, options: &CpuOptions) -> Result<Vec<CpuTable>, Error> {
     read(path.as_ref(), options, |found| found.choose(options))
 }
 
@@ -60,12 +60,12 @@ pub fn read_cpu(path: impl AsRef<Path>, options: &CpuOptions) -> Result<Vec<CpuT
 ///
 /// ```
 /// use joulepace::Processor;
-/// use joulepace_io::{CpuOptions, read_cpu_table};
+/// use joulepace_io::{CpuOptions, read_cpu};
 ///
 /// # let folder = tempfile::tempdir()?;
 /// # let path = folder.path().join("cpu.csv");
 /// std::fs::write(&path, "Frequency (MHz),Power (mW)\n0,12\n400,95\n800,240\n")?;
-/// let table = read_cpu_table(&path, &CpuOptions::default())?;
+/// let table = read_cpu(&path, &CpuOptions::default())?;
 /// assert_eq!(table.idle_power, Some(0.012));
 /// assert_eq!(Processor::table(table.points)?.top_speed(), Some(800e6));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -73,9 +73,9 @@ pub fn read_cpu(path: impl AsRef<Path>, options: &CpuOptions) -> Result<Vec<CpuT
 ///
 /// # Errors
 ///
-/// As for [`read_cpu`]. Unless one is selected, also if there are several tables, which the error
+/// As for [`read_cpus`]. Unless one is selected, also if there are several tables, which the error
 /// lists, or if any has a bad row.
-pub fn read_cpu_table(path: impl AsRef<Path>, options: &CpuOptions) -> Result<CpuTable, Error> {
+pub fn read_cpu(path: impl AsRef<Path>, options: &CpuOptions) -> Result<CpuTable, Error> {
     read(path.as_ref(), options, |mut found| {
         if options.select.is_none() {
             // A typing error in one table must not make another the obvious choice.

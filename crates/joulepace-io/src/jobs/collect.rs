@@ -79,9 +79,9 @@ impl Columns {
         let mut jobs = Jobs::new(release, work)?;
         if !deadline.is_empty() {
             deadline.resize(count, f64::INFINITY);
-            jobs = jobs.with_deadlines(deadline)?;
+            jobs = jobs.with_deadline(deadline)?;
         }
-        if core.is_empty() { Ok(jobs) } else { jobs.with_cores(core) }
+        if core.is_empty() { Ok(jobs) } else { jobs.with_core(core) }
     }
 }
 

@@ -23,7 +23,7 @@ fn outcome(text: &str, options: &JobOptions, pace: Pace) -> (Result<String, Stri
     };
     let describe = |Trace { jobs, ids, clock, notes, .. }| {
         let names: Vec<_> = (0..jobs.len()).map(|position| ids.get(jobs.input_index(position))).collect();
-        format!("{:?}", (jobs.release(), jobs.work(), jobs.deadlines(), jobs.cores(), names, clock, notes))
+        format!("{:?}", (jobs.release(), jobs.work(), jobs.deadline(), jobs.core(), names, clock, notes))
     };
     (read().map(describe).map_err(|error| error.to_string()), reports.into_inner())
 }

@@ -53,6 +53,7 @@ pub struct JobOptions {
     /// How to read ambiguous cells.
     pub dialect: Dialect,
     /// Names jobs by row when their ids would take much memory. Such names match no schedule.
+    #[doc(hidden)]
     pub summary_only: bool,
 }
 
@@ -111,11 +112,15 @@ const PACE: Pace = Pace { block_bytes: 256 << 10, single_rows: 4096 };
 ///
 /// The file cannot be read, is past a limit, has no jobs, or has a cell that is wrong or ambiguous.
 pub fn read_jobs(
-    path: &Path,
+    path: impl AsRef<Path>,
     options: &JobOptions,
     progress: &(dyn Fn(u64, Option<u64>) + Sync),
 ) -> Result<Trace, Error> {
-    Table::read_file(path, |input| open(input, options), |table| read_table(table, options, PACE, progress))
+    Table::read_file(
+        path.as_ref(),
+        |input| open(input, options),
+        |table| read_table(table, options, PACE, progress),
+    )
 }
 
 fn open(input: Input, options: &JobOptions) -> Result<Table, Error> {

@@ -102,7 +102,9 @@ pub fn check_within(
     if goal.objective == Objective::MaxLatency && verdict.max_latency > 0.0 {
         limits = limits.within(verdict.max_latency);
     }
-    verdict.energy_bound = bound::least_energy(&problem.under(limits), jobs, overrun);
+    if verdict.finish >= jobs.last_release() {
+        verdict.energy_bound = bound::least_energy(&problem.under(limits), jobs, overrun);
+    }
     if verdict.energy.is_finite() { Ok(verdict) } else { Err(Error::out_of_range()) }
 }
 

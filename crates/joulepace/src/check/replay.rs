@@ -80,7 +80,7 @@ impl Rules<'_> {
 
     /// Worked out here again, so that a slip in the solvers' windows cannot pass unseen.
     fn due(&self, position: usize) -> f64 {
-        let deadline = self.jobs.deadlines().map_or(f64::INFINITY, |deadlines| deadlines[position]);
+        let deadline = self.jobs.deadline().map_or(f64::INFINITY, |deadlines| deadlines[position]);
         deadline.min(self.jobs.release()[position] + self.max_latency).min(self.finish_by)
     }
 
@@ -171,7 +171,7 @@ impl Player<'_> {
         let earlier = account
             .last
             .map(|last| (&self.schedule[last as usize], &self.schedule[account.fastest as usize]));
-        let home = jobs.cores().map(|cores| cores[position] as usize).or(earlier.map(|(last, _)| last.core));
+        let home = jobs.core().map(|cores| cores[position] as usize).or(earlier.map(|(last, _)| last.core));
         if let Some(home) = home.filter(|&home| home != piece.core) {
             self.flag(Kind::WrongCore, index, piece.core as f64, home as f64);
         }
@@ -249,7 +249,7 @@ impl Player<'_> {
             let mut is_missed = !is_done && short > 0.0;
             if let Some(last) = account.last {
                 let (end, due) = (schedule[last as usize].end, rules.due(position));
-                let latency = end - jobs.release()[position];
+                let latency = (end - jobs.release()[position]).max(0.0);
                 (max_latency, total_latency, ran) =
                     (max_latency.max(latency), total_latency + latency, ran + 1);
                 if end > due + self.slack(end) {

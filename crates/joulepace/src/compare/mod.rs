@@ -18,7 +18,7 @@ use crate::processor::Processor;
 use crate::schedule::Piece;
 use crate::solve::{Lane, Problem, race};
 use crate::threads;
-pub use policy::{Outcome, Policy};
+pub use policy::{LeftOut, Outcome, Policy};
 use recipe::{Recipe, Rule};
 
 /// One replan settles a goal of least energy. With a budget each moves the time limit, and so the
@@ -27,7 +27,7 @@ const MOST_REPLANS: usize = 8;
 
 /// Runs every [`Policy`] on the same jobs, processor and limits, and replays its schedule.
 ///
-/// With a budget, the others are held to the time that the optimum reaches, and may spend more.
+/// With a budget, the other policies must match the optimum's time, and may spend more to do so.
 ///
 /// ```
 /// use joulepace::{Goal, Jobs, Policy, Processor, compare};
@@ -35,7 +35,7 @@ const MOST_REPLANS: usize = 8;
 /// let jobs = Jobs::new([0.0, 4.0], [2.0, 4.0])?;
 /// let processor = Processor::default().with_max_speed(4.0)?;
 /// let comparison = compare(&jobs, &processor, &Goal::new().max_latency(2.0))?;
-/// let rows: Vec<_> = comparison.outcomes().iter().map(|row| (row.policy, row.verdict.energy)).collect();
+/// let rows: Vec<_> = comparison.policies().iter().map(|row| (row.policy, row.verdict.energy)).collect();
 /// assert_eq!(rows[..3], [(Policy::Optimal, 18.0), (Policy::Race, 96.0), (Policy::Constant, 24.0)]);
 /// # Ok::<(), joulepace::Error>(())
 /// ```
@@ -59,7 +59,7 @@ pub struct Comparison<'a> {
     /// The limits and the accounting that all are held to.
     held: Problem,
     outcomes: Vec<Outcome>,
-    left_out: Vec<(Policy, String)>,
+    left_out: Vec<LeftOut>,
     recipes: Vec<(Policy, Recipe<'a>)>,
 }
 
@@ -71,14 +71,12 @@ impl<'a> Comparison<'a> {
     }
 
     /// How each policy that applies fared, the optimum first.
-    pub fn outcomes(&self) -> &[Outcome] {
+    pub fn policies(&self) -> &[Outcome] {
         &self.outcomes
     }
 
-    /// The policies that do not apply, each with the reason.
-    ///
-    /// Reasons put the name of a setting in backticks, as [`Error`] does.
-    pub fn left_out(&self) -> &[(Policy, String)] {
+    /// The policies that do not apply.
+    pub fn left_out(&self) -> &[LeftOut] {
         &self.left_out
     }
 
@@ -100,7 +98,7 @@ impl<'a> Comparison<'a> {
     /// # Errors
     ///
     /// `tolerance` is negative, or a piece holds a number that is not finite.
-    pub fn judge(&self, schedule: &[Piece], tolerance: f64) -> Result<Verdict> {
+    pub fn against(&self, schedule: &[Piece], tolerance: f64) -> Result<Verdict> {
         require("tolerance", tolerance, tolerance >= 0.0, "of at least 0")?;
         let rules = Rules { tolerance, ..Rules::of(&self.held, self.plan.jobs(), None) };
         let verdict = rules.replay(schedule)?.verdict;
@@ -118,7 +116,7 @@ impl<'a> Comparison<'a> {
             || {
                 let pieces = &mut this.plan.schedule().collect::<Vec<_>>();
                 (
-                    this.judge(pieces, 0.0),
+                    this.against(pieces, 0.0),
                     this.trial(this.constant(), pieces),
                     online(Rule::OptimalAvailable, pieces),
                 )
@@ -186,7 +184,7 @@ impl<'a> Comparison<'a> {
         let recipe = recipe?;
         pieces.clear();
         recipe.run(&self.held, pieces);
-        let verdict = self.judge(pieces, 0.0).map_err(|_| "its energy is too large for a 64-bit float")?;
+        let verdict = self.against(pieces, 0.0).map_err(|_| "its energy is too large for a 64-bit float")?;
         Ok((recipe, verdict))
     }
 
@@ -196,13 +194,13 @@ impl<'a> Comparison<'a> {
                 self.outcomes.push(Outcome { policy, verdict, speed: recipe.speed() });
                 self.recipes.push((policy, recipe));
             }
-            Err(reason) => self.left_out.push((policy, reason.to_owned())),
+            Err(reason) => self.left_out.push(LeftOut { policy, reason: reason.to_owned() }),
         }
     }
 
     /// Where cores were ours to choose and a policy chose better, the best plan for its choice.
     fn better_plan(&self) -> Option<Plan<'a>> {
-        if self.plan.processor().cores() == 1 || self.plan.jobs().cores().is_some() {
+        if self.plan.processor().cores() == 1 || self.plan.jobs().core().is_some() {
             return None;
         }
         let to_beat = self.outcomes[0].verdict.energy * (1.0 - ENERGY_ROUNDING);

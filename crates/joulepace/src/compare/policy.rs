@@ -50,3 +50,13 @@ pub struct Outcome {
     /// The one speed of [`Policy::Race`] and [`Policy::Constant`].
     pub speed: Option<f64>,
 }
+
+/// A policy that cannot apply to a goal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LeftOut {
+    /// Which one.
+    pub policy: Policy,
+    /// Why. It puts the name of a setting in backticks, as [`Error`](crate::Error) does.
+    pub reason: String,
+}

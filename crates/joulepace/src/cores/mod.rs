@@ -52,7 +52,7 @@ pub(crate) fn assign<'a>(problem: &Problem, jobs: &Jobs<'a>, aim: Aim) -> Result
 /// An overload names one core's jobs. Where jobs were dealt in turn, that core's need is the least
 /// possible, but only because of all the jobs in its stretch of time.
 pub(crate) fn for_all_cores(mut error: Error, problem: &Problem, jobs: &Jobs<'_>) -> Error {
-    let were_dealt = jobs.cores().is_none() && (2..jobs.len()).contains(&problem.processor.cores());
+    let were_dealt = jobs.core().is_none() && (2..jobs.len()).contains(&problem.processor.cores());
     if were_dealt
         && let Error::NoPlan(why) = &mut error
         && let Some(overload) = &mut why.overload
@@ -68,7 +68,7 @@ pub(crate) fn for_all_cores(mut error: Error, problem: &Problem, jobs: &Jobs<'_>
 }
 
 pub(crate) fn require_existing(jobs: &Jobs<'_>, processor: &Processor) -> Result<()> {
-    let (pinned, cores) = (jobs.cores().unwrap_or_default(), processor.cores());
+    let (pinned, cores) = (jobs.core().unwrap_or_default(), processor.cores());
     match pinned.iter().enumerate().max_by_key(|&(position, core)| (core, Reverse(position))) {
         Some((position, &core)) if core as usize >= cores => Err(Error::invalid_job(
             jobs.input_index(position),
@@ -87,7 +87,7 @@ pub(crate) fn settled_lanes<'a>(jobs: &Jobs<'a>, processor: &Processor) -> Optio
     if cores == 1 {
         return Some(bound::on_one_core(jobs).into());
     }
-    if let Some(pinned) = jobs.cores() {
+    if let Some(pinned) = jobs.core() {
         return Some(lanes_of(jobs, pinned));
     }
     let in_turn = || (0..cores as u32).cycle().take(jobs.len()).collect::<Vec<_>>();
@@ -98,7 +98,7 @@ pub(crate) fn settled_lanes<'a>(jobs: &Jobs<'a>, processor: &Processor) -> Optio
 /// any schedule's starts and its ends, and give job i the i-th of each. It stays in its window, ends
 /// before job i + m starts, and the run times are only more even, which convex power favours.
 fn are_alike(jobs: &Jobs<'_>) -> bool {
-    jobs.work().iter().all(|&work| work == jobs.work()[0]) && jobs.deadlines().is_none_or(<[f64]>::is_sorted)
+    jobs.work().iter().all(|&work| work == jobs.work()[0]) && jobs.deadline().is_none_or(<[f64]>::is_sorted)
 }
 
 /// The lanes of a processor that races: each job goes to the core that is free first.

@@ -49,7 +49,7 @@ pub struct Jobs<'a> {
 impl<'a> Jobs<'a> {
     /// Takes each job's release time and work, as vectors, slices or arrays.
     ///
-    /// Jobs come in any order, and equal releases keep theirs. Jobs with no work are left out.
+    /// The jobs are sorted stably by release, and those with no work are left out.
     /// Input that needs neither sorting nor leaving out is read once and not copied.
     ///
     /// # Errors
@@ -91,7 +91,7 @@ impl<'a> Jobs<'a> {
     /// # Errors
     ///
     /// The length differs from the input's, or a deadline is NaN or before its job's release.
-    pub fn with_deadlines(mut self, deadline: impl AsRef<[f64]> + Send + Sync + 'a) -> Result<Self> {
+    pub fn with_deadline(mut self, deadline: impl AsRef<[f64]> + Send + Sync + 'a) -> Result<Self> {
         require_one_each("deadline", deadline.as_ref().len(), self.len() + self.skipped)?;
         let column: Column<'a> = match &self.order {
             Some(order) => Arc::new(gather(deadline.as_ref(), order)),
@@ -117,7 +117,7 @@ impl<'a> Jobs<'a> {
     /// # Errors
     ///
     /// The length differs from the input's.
-    pub fn with_cores(mut self, core: impl Into<Vec<u32>>) -> Result<Self> {
+    pub fn with_core(mut self, core: impl Into<Vec<u32>>) -> Result<Self> {
         let core = core.into();
         require_one_each("core", core.len(), self.len() + self.skipped)?;
         self.core = Some(Arc::new(match &self.order {
@@ -162,12 +162,12 @@ impl<'a> Jobs<'a> {
     }
 
     /// Deadlines in release order, if any were given.
-    pub fn deadlines(&self) -> Option<&[f64]> {
+    pub fn deadline(&self) -> Option<&[f64]> {
         self.deadline.as_deref().map(AsRef::as_ref)
     }
 
     /// Cores in release order, if any were given.
-    pub fn cores(&self) -> Option<&[u32]> {
+    pub fn core(&self) -> Option<&[u32]> {
         self.core.as_deref().map(Vec::as_slice)
     }
 
@@ -211,7 +211,7 @@ impl<'a> Jobs<'a> {
         let chunks = chunks::of_sound(&release, &work);
         let order = positions.iter().map(|&at| self.input_index(at as usize) as u32).collect();
         Jobs {
-            deadline: self.deadlines().map(|all| Arc::new(gather(all, positions)) as Column<'static>),
+            deadline: self.deadline().map(|all| Arc::new(gather(all, positions)) as Column<'static>),
             order: Some(Arc::new(order)),
             ..Jobs::of(Arc::new(release), Arc::new(work), chunks)
         }

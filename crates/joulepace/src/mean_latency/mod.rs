@@ -37,7 +37,7 @@ pub(crate) fn require_supported(jobs: &Jobs<'_>, processor: &Processor, goal: &G
         ("`max_latency`", goal.max_latency.is_some()),
         ("`slowdown`", goal.slowdown.is_some()),
         ("`stay_on`", goal.stay_on),
-        ("the jobs' deadlines", jobs.deadlines().is_some_and(|all| all.iter().any(|due| due.is_finite()))),
+        ("the jobs' deadlines", jobs.deadline().is_some_and(|all| all.iter().any(|due| due.is_finite()))),
     ];
     let given: Vec<&str> =
         limits.into_iter().filter_map(|(name, is_given)| is_given.then_some(name)).collect();

@@ -127,6 +127,21 @@ impl<'a> Plan<'a> {
         self.lower_bound
     }
 
+    /// The figure that the plan makes as small as it can: its objective, or else its energy.
+    pub fn minimized(&self) -> f64 {
+        match self.objective() {
+            None => self.energy(),
+            Some(Objective::Makespan) => self.makespan(),
+            Some(Objective::MaxLatency) => self.max_latency(),
+            Some(Objective::MeanLatency) => self.mean_latency(),
+        }
+    }
+
+    /// How far the minimized figure is above a [`lower_bound`](Self::lower_bound), as a fraction of it.
+    pub fn gap(&self) -> Option<f64> {
+        self.lower_bound.filter(|&bound| bound > 0.0).map(|bound| (self.minimized() / bound - 1.0).max(0.0))
+    }
+
     /// The longest time from a job's release to its completion.
     pub fn max_latency(&self) -> f64 {
         self.tally().max_latency

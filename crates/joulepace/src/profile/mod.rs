@@ -1,7 +1,7 @@
 //! The ideal speed over time for given windows.
 //!
-//! One profile is the cheapest under every convex power function, so the solvers here are pure
-//! geometry. Only [`Profile::cost`] and [`Profile::tasks`] see a processor.
+//! Which profile is cheapest does not depend on the power function, as long as that is convex. So
+//! these solvers do only geometry. Only [`Profile::cost`] and [`Profile::tasks`] see a processor.
 
 mod cost;
 mod hull;

@@ -20,7 +20,7 @@ pub(crate) fn least(problem: &Problem, lanes: &[Lane<'_>], budget: f64) -> Resul
         resolution: tick(problem.origin, last_release) / 8.0,
         least,
         // Energy is convex in the limit, unless it can change the order in which jobs are due.
-        has_flats: lanes.iter().any(|lane| lane.jobs.deadlines().is_some()),
+        has_flats: lanes.iter().any(|lane| lane.jobs.deadline().is_some()),
         budget: budget.max(least * (1.0 + ENERGY_ROUNDING / 2.0)),
     };
     let solve = |latency| {

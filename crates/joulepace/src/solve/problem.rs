@@ -123,7 +123,7 @@ fn require_time_limits(jobs: &Jobs<'_>, limits: Limits, what: &str) -> Result<()
         return Ok(());
     }
     let remedy = format!("give {what}: `finish_by`, `max_latency`, `slowdown` or a deadline for every job");
-    let Some(deadlines) = jobs.deadlines() else {
+    let Some(deadlines) = jobs.deadline() else {
         return Err(Error::invalid(format!("the jobs have no time limit; {remedy}")));
     };
     match deadlines.iter().position(|deadline| deadline.is_infinite()) {

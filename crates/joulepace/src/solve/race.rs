@@ -72,7 +72,7 @@ pub(crate) fn least_latency(lanes: &[Lane<'_>], top: f64) -> f64 {
     }
     let least = least.max(latency_in_order(lanes, top));
     let meets = |latency| is_feasible(lanes, Limits::NONE.within(latency), top);
-    if lanes.iter().all(|lane| lane.jobs.deadlines().is_none()) || meets(least) {
+    if lanes.iter().all(|lane| lane.jobs.deadline().is_none()) || meets(least) {
         return least;
     }
     let origin = lanes.iter().map(|lane| lane.jobs.first_release()).fold(f64::INFINITY, f64::min);

@@ -44,7 +44,7 @@ fn every_limit_is_enforced() {
     assert_eq!(under(Goal::new().finish_by(6.499)), [Kind::Late]);
     assert_eq!(under(Goal::new().max_latency(4.9)), [Kind::Late]);
 
-    let due = jobs().with_deadlines([f64::INFINITY, 5.9, 7.0]).unwrap();
+    let due = jobs().with_deadline([f64::INFINITY, 5.9, 7.0]).unwrap();
     let verdict = check(&due, &Processor::default(), &Goal::new(), &optimum()).unwrap();
     assert_eq!((verdict.violations[0].job, verdict.missed), (Some(1), 1));
 }
@@ -64,7 +64,7 @@ fn a_job_stays_on_its_core() {
     let moved = [Piece::new(0, 0.0, 1.0, 1.0), Piece::new(0, 1.0, 2.0, 1.0).on_core(1)];
     let job = Jobs::new([0.0], [2.0]).unwrap();
     assert_eq!(kinds(&check(&job, &two, &Goal::new(), &moved).unwrap()), [Kind::WrongCore]);
-    let pinned = job.with_cores([1]).unwrap();
+    let pinned = job.with_core([1]).unwrap();
     assert_eq!(
         kinds(&check(&pinned, &two, &Goal::new(), &[Piece::new(0, 0.0, 2.0, 1.0)]).unwrap()),
         [Kind::WrongCore]
@@ -93,6 +93,7 @@ fn a_piece_of_no_length_is_not_free() {
 fn an_empty_schedule_misses_every_job() {
     let verdict = check(&jobs(), &Processor::default(), &Goal::new(), &[]).unwrap();
     assert_eq!((kinds(&verdict), verdict.missed, verdict.energy), (vec![Kind::MissingWork; 3], 3, 0.0));
+    assert_eq!(verdict.energy_bound, None, "no schedule ends before the last release");
 }
 
 #[test]

@@ -42,7 +42,7 @@ fn minimized(plan: &Plan<'_>) -> f64 {
 }
 
 fn pinned<'c>(case: &'c Case, cores: Vec<u32>) -> Jobs<'c> {
-    case.jobs().with_cores(cores).unwrap()
+    case.jobs().with_core(cores).unwrap()
 }
 
 /// The least that any assignment reaches; `None` if none has a plan.

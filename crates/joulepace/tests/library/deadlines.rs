@@ -10,7 +10,7 @@ use crate::support::{
 
 #[test]
 fn an_urgent_job_preempts() {
-    let jobs = Jobs::new([0.0, 2.0], [4.0, 3.0]).unwrap().with_deadlines([5.0, 3.0]).unwrap();
+    let jobs = Jobs::new([0.0, 2.0], [4.0, 3.0]).unwrap().with_deadline([5.0, 3.0]).unwrap();
     let plan = plan(&jobs, &Processor::default(), &Goal::new()).unwrap();
     let rows: Vec<_> =
         plan.schedule().map(|piece| (piece.job, piece.start, piece.end, piece.speed)).collect();
@@ -106,7 +106,7 @@ fn a_budget_on_a_flat_stretch_buys_its_lowest_limit() {
     let never = f64::INFINITY;
     let jobs = Jobs::new([0.0, 5.0, 1.0, 4.0], [7.0, 1.0, 6.0, 3.0])
         .unwrap()
-        .with_deadlines([8.0, 13.0, never, 9.0])
+        .with_deadline([8.0, 13.0, never, 9.0])
         .unwrap();
     let processor =
         Processor::table([(1.0, 1.0), (2.0, 8.0), (3.0, 27.0)]).unwrap().with_idle_power(0.1).unwrap();

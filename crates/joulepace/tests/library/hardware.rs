@@ -124,7 +124,7 @@ fn idle_power_above_running_power_has_a_least_budget_that_is_only_approached() {
     }
 
     let jobs = Jobs::new([0.0, 1.0, 3.0], [2.0, 2.0, 5.0]).unwrap();
-    let jobs = jobs.with_deadlines([f64::INFINITY, 10.0, f64::INFINITY]).unwrap();
+    let jobs = jobs.with_deadline([f64::INFINITY, 10.0, f64::INFINITY]).unwrap();
     let by_a_time = plan(&jobs, &processor, &Goal::new().finish_by(14.0)).unwrap();
     assert_close(
         plan(&jobs, &processor, &Goal::new().budget(by_a_time.energy())).unwrap().finish(),

@@ -45,7 +45,7 @@ fn nested_deadlines() {
     let mut rng = Rng::with_seed(2);
     let (release, work) = poisson(&mut rng);
     let deadline: Vec<f64> = release.iter().map(|release| release + 300_f64.powf(rng.f64())).collect();
-    let jobs = Jobs::new(release, work).unwrap().with_deadlines(deadline).unwrap();
+    let jobs = Jobs::new(release, work).unwrap().with_deadline(deadline).unwrap();
     assert_proven_on_both_models(&jobs, &Goal::new());
 }
 
@@ -59,5 +59,5 @@ fn periodic_jobs_under_one_long_one() {
 
     let mut deadline: Vec<f64> = release.iter().map(|release| release + 0.1).collect();
     deadline[0] = 1e5 + 1.0;
-    assert_proven_on_both_models(&jobs.with_deadlines(deadline).unwrap(), &Goal::new());
+    assert_proven_on_both_models(&jobs.with_deadline(deadline).unwrap(), &Goal::new());
 }

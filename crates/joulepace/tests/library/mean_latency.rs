@@ -241,7 +241,7 @@ fn a_quiet_wide_radio_comes_close_to_shannons_limit() {
 fn time_limits_and_cores_are_refused_with_the_remedy() {
     let jobs = Jobs::new([0.0, 1.0], [1.0; 2]).unwrap();
     let (one, goal) = (Processor::default(), mean().budget(9.0));
-    let (two, due) = (one.clone().with_cores(2).unwrap(), jobs.clone().with_deadlines([0.0, 5.0]).unwrap());
+    let (two, due) = (one.clone().with_cores(2).unwrap(), jobs.clone().with_deadline([0.0, 5.0]).unwrap());
     let schedule: Vec<_> = spend(&jobs, &one, 9.0).schedule().collect();
     assert!(check(&jobs, &two, &goal.clone().max_latency(5.0), &schedule).unwrap().is_valid());
     for (jobs, processor, goal, words) in [
@@ -255,7 +255,7 @@ fn time_limits_and_cores_are_refused_with_the_remedy() {
             assert!(matches!(error, Error::Invalid { .. }) && error.to_string().contains(words), "{error}");
         }
     }
-    spend(&jobs.with_deadlines([f64::INFINITY; 2]).unwrap(), &one, 9.0);
+    spend(&jobs.with_deadline([f64::INFINITY; 2]).unwrap(), &one, 9.0);
 }
 
 #[test]

@@ -11,11 +11,11 @@ use crate::support::{Case, Numbers, assert_close, for_seeds, random_processor};
 const ONLINE: [Policy; 2] = [Policy::AverageRate, Policy::OptimalAvailable];
 
 fn row<'c>(comparison: &'c Comparison<'_>, policy: Policy) -> &'c Outcome {
-    comparison.outcomes().iter().find(|outcome| outcome.policy == policy).expect("the policy applies")
+    comparison.policies().iter().find(|outcome| outcome.policy == policy).expect("the policy applies")
 }
 
 fn energies(comparison: &Comparison<'_>) -> Vec<f64> {
-    comparison.outcomes().iter().map(|outcome| outcome.verdict.energy).collect()
+    comparison.policies().iter().map(|outcome| outcome.verdict.energy).collect()
 }
 
 fn pieces(comparison: &Comparison<'_>, policy: Policy) -> Vec<(usize, f64, f64, f64)> {
@@ -31,15 +31,15 @@ fn capped(top: f64) -> Processor {
 #[track_caller]
 fn assert_sound(comparison: &Comparison<'_>) {
     let plan = comparison.plan();
-    assert_eq!(comparison.outcomes()[0].policy, Policy::Optimal);
-    assert_eq!(comparison.outcomes().len() + comparison.left_out().len(), 5);
-    assert_close(comparison.outcomes()[0].verdict.energy, plan.energy(), 1e-9);
-    for Outcome { policy, verdict, .. } in comparison.outcomes() {
+    assert_eq!(comparison.policies()[0].policy, Policy::Optimal);
+    assert_eq!(comparison.policies().len() + comparison.left_out().len(), 5);
+    assert_close(comparison.policies()[0].verdict.energy, plan.energy(), 1e-9);
+    for Outcome { policy, verdict, .. } in comparison.policies() {
         let broken = verdict.violations.iter().find(|violation| violation.kind != ViolationKind::Late);
         assert_eq!(broken, None, "{policy}");
         let may_miss = match policy {
             Policy::Optimal | Policy::Constant => false,
-            Policy::Race => plan.processor().cores() > 1 && plan.jobs().cores().is_none(),
+            Policy::Race => plan.processor().cores() > 1 && plan.jobs().core().is_none(),
             _ => plan.processor().top_speed().is_some(),
         };
         assert!(may_miss || verdict.missed == 0, "{policy}: {:?}", verdict.violations[0]);
@@ -67,7 +67,7 @@ fn two_overlapping_windows_by_hand() {
     for (found, expected) in energies(&comparison).into_iter().zip(by_hand) {
         assert_close(found, expected, 1e-14);
     }
-    let names: Vec<_> = comparison.outcomes().iter().map(|row| (row.policy.name(), row.speed)).collect();
+    let names: Vec<_> = comparison.policies().iter().map(|row| (row.policy.name(), row.speed)).collect();
     assert_eq!(
         names,
         [
@@ -82,7 +82,7 @@ fn two_overlapping_windows_by_hand() {
 
 #[test]
 fn a_policy_that_starts_too_slowly_misses_and_then_races() {
-    let jobs = Jobs::new([0.0, 2.0], [4.0, 4.0]).unwrap().with_deadlines([4.0, 4.0]).unwrap();
+    let jobs = Jobs::new([0.0, 2.0], [4.0, 4.0]).unwrap().with_deadline([4.0, 4.0]).unwrap();
     let comparison = compare(&jobs, &capped(2.0), &Goal::new()).unwrap();
     for policy in ONLINE {
         let by_hand = [(0, 0.0, 2.0, 1.0), (0, 2.0, 3.0, 2.0), (1, 3.0, 5.0, 2.0)];
@@ -119,8 +119,10 @@ fn a_budget_holds_the_others_and_your_own_schedule_to_the_time_it_buys() {
     let jobs = Jobs::new([0.0, 5.0, 6.0], [5.0, 2.0, 1.0]).unwrap();
     let comparison = compare(&jobs, &Processor::default(), &Goal::new().budget(17.0)).unwrap();
     assert_eq!(row(&comparison, Policy::Constant).speed, Some(2.0));
-    assert!(comparison.outcomes().iter().all(|outcome| outcome.verdict.finish == 6.5));
-    let [(Policy::Race, reason)] = comparison.left_out() else { panic!("only racing is left out") };
+    assert!(comparison.policies().iter().all(|outcome| outcome.verdict.finish == 6.5));
+    let [joulepace::LeftOut { policy: Policy::Race, reason, .. }] = comparison.left_out() else {
+        panic!("only racing is left out")
+    };
     assert!(reason.contains("`max_speed`") && comparison.schedule(Policy::Race).is_none());
 
     let own = |end: f64| {
@@ -130,10 +132,10 @@ fn a_budget_holds_the_others_and_your_own_schedule_to_the_time_it_buys() {
             Piece::new(2, 6.0, end, 1.0 / (end - 6.0)),
         ]
     };
-    let dear = comparison.judge(&own(6.5), 0.0).unwrap();
+    let dear = comparison.against(&own(6.5), 0.0).unwrap();
     assert_eq!((dear.energy, dear.is_valid()), (137.0, true));
-    assert_eq!([0.0, 0.6].map(|tolerance| comparison.judge(&own(7.0), tolerance).unwrap().missed), [1, 0]);
-    assert!(matches!(comparison.judge(&own(7.0), -1.0), Err(Error::Invalid { .. })));
+    assert_eq!([0.0, 0.6].map(|tolerance| comparison.against(&own(7.0), tolerance).unwrap().missed), [1, 0]);
+    assert!(matches!(comparison.against(&own(7.0), -1.0), Err(Error::Invalid { .. })));
 }
 
 #[test]
@@ -147,7 +149,7 @@ fn staying_on_counts_all_policies_to_the_goals_own_limit() {
 #[test]
 fn a_huge_density_leaves_the_small_ones_their_digits() {
     let jobs = Jobs::new([-1.0, 0.0, 0.0], [0.2, 1e-30, 1e-25]).unwrap();
-    let jobs = jobs.with_deadlines([1.0, 1e-70, 1e-45]).unwrap();
+    let jobs = jobs.with_deadline([1.0, 1e-70, 1e-45]).unwrap();
     let comparison = compare(&jobs, &Processor::default(), &Goal::new()).unwrap();
     assert_eq!(pieces(&comparison, Policy::AverageRate).last(), Some(&(0, 1e-45, 1.0, 0.1)));
 }
@@ -158,16 +160,16 @@ fn energy_beyond_a_float_leaves_the_policy_out() {
     let jobs = Jobs::new([0.0, 1.0], [750.0, 750.0]).unwrap();
     let comparison =
         compare(&jobs, &Processor::radio(1.0, 1.0).unwrap(), &Goal::new().finish_by(2.0)).unwrap();
-    let too_large = comparison.left_out().iter().filter(|(_, reason)| reason.contains("too large"));
-    assert_eq!(too_large.map(|(policy, _)| *policy).collect::<Vec<_>>(), ONLINE);
+    let too_large = comparison.left_out().iter().filter(|row| row.reason.contains("too large"));
+    assert_eq!(too_large.map(|row| row.policy).collect::<Vec<_>>(), ONLINE);
 }
 
 #[test]
 fn a_finish_that_the_clock_cannot_resolve_leaves_the_others_out() {
     let jobs = Jobs::new([0.0, 1e6], [1.0, 1.0]).unwrap();
     let comparison = compare(&jobs, &Processor::default(), &Goal::new().budget(1e30)).unwrap();
-    assert_eq!(comparison.outcomes().len(), 1);
-    assert!(comparison.left_out()[1..].iter().all(|(_, reason)| reason.contains("lower `budget`")));
+    assert_eq!(comparison.policies().len(), 1);
+    assert!(comparison.left_out()[1..].iter().all(|row| row.reason.contains("lower `budget`")));
 }
 
 #[test]
@@ -263,7 +265,7 @@ fn online_policies_do_not_see_the_future() {
         let case = random_windows(rng, numbers, 40);
         let known = case.release.partition_point(|&release| release < case.last_release());
         let Ok(head) = Jobs::new(&case.release[..known], &case.work[..known]) else { return };
-        let head = head.with_deadlines(&case.deadline[..known]).unwrap();
+        let head = head.with_deadline(&case.deadline[..known]).unwrap();
         let [whole, head] =
             [case.jobs(), head].map(|jobs| compare(&jobs, &Processor::default(), &Goal::new()).unwrap());
         for policy in ONLINE {
@@ -331,15 +333,15 @@ fn no_policy_that_meets_the_limits_beats_the_optimum() {
         let cores = [1, 1, 2, 3][rng.usize(0..4)];
         let processor = random_processor(rng).with_cores(cores as usize).unwrap();
         let pinned: Vec<u32> = case.work.iter().map(|_| rng.u32(0..cores)).collect();
-        let jobs = if rng.u32(0..8) == 0 { case.jobs() } else { case.jobs().with_cores(pinned).unwrap() };
+        let jobs = if rng.u32(0..8) == 0 { case.jobs() } else { case.jobs().with_core(pinned).unwrap() };
         let Some(goal) = random_goal(rng, numbers, &case, &jobs, &processor) else { return };
         let comparison = match compare(&jobs, &processor, &goal) {
             Err(Error::NoPlan(why)) if why.undecided => return,
             other => other.unwrap(),
         };
         assert_sound(&comparison);
-        for Outcome { policy, verdict, .. } in comparison.outcomes() {
-            assert_eq!(&comparison.judge(&comparison.schedule(*policy).unwrap(), 0.0).unwrap(), verdict);
+        for Outcome { policy, verdict, .. } in comparison.policies() {
+            assert_eq!(&comparison.against(&comparison.schedule(*policy).unwrap(), 0.0).unwrap(), verdict);
         }
     });
 }
@@ -353,9 +355,7 @@ fn constant_reaches_the_optimums_mean_latency() {
         let goal = Goal::new().budget(reference.energy() * 1.01).minimize(Objective::MeanLatency);
         let comparison = compare(&case.jobs(), &processor, &goal).unwrap();
         assert_sound(&comparison);
-        assert!(
-            comparison.left_out().iter().map(|(policy, _)| *policy).collect::<Vec<_>>().ends_with(&ONLINE)
-        );
+        assert!(comparison.left_out().iter().map(|row| row.policy).collect::<Vec<_>>().ends_with(&ONLINE));
 
         let (constant, mean) = (row(&comparison, Policy::Constant), comparison.plan().mean_latency());
         assert!(constant.verdict.mean_latency <= mean + 1e-14 * (constant.verdict.finish.abs() + 3.0));
@@ -388,7 +388,7 @@ fn a_million_periodic_jobs_that_just_fit_are_in_time() {
     let jobs = Jobs::new(release, vec![0.1; MILLION]).unwrap();
     let comparison = compare(&jobs, &capped(1.0), &Goal::new().max_latency(0.1)).unwrap();
     assert_sound(&comparison);
-    assert!(comparison.outcomes().iter().all(|outcome| outcome.verdict.is_valid()));
+    assert!(comparison.policies().iter().all(|outcome| outcome.verdict.is_valid()));
 }
 
 #[test]
@@ -396,6 +396,6 @@ fn a_million_fully_nested_windows() {
     let release: Vec<f64> = (0..MILLION).map(|job| job as f64).collect();
     let deadline: Vec<f64> = release.iter().map(|release| 2.0 * MILLION as f64 - release).collect();
     let work: Vec<f64> = release.iter().map(|release| 1.0 + release / 1e3).collect();
-    let jobs = Jobs::new(release, work).unwrap().with_deadlines(deadline).unwrap();
+    let jobs = Jobs::new(release, work).unwrap().with_deadline(deadline).unwrap();
     assert_sound(&compare(&jobs, &Processor::default(), &Goal::new()).unwrap());
 }

@@ -22,8 +22,8 @@ fn bad_jobs_are_named() {
     assert_says(Jobs::new([], []), "there are 0 jobs");
     assert_says(Jobs::new([0.0], [1.0, 2.0]), "1 releases but 2 values of work");
     assert_says(Jobs::new([0.0], [0.0]), "no job has any work");
-    assert_says(Jobs::new([1.0], [1.0]).unwrap().with_deadlines([0.5]), "index 0 has deadline 0.5");
-    assert_says(Jobs::new([1.0], [1.0]).unwrap().with_deadlines([f64::NAN]), "has deadline NaN");
+    assert_says(Jobs::new([1.0], [1.0]).unwrap().with_deadline([0.5]), "index 0 has deadline 0.5");
+    assert_says(Jobs::new([1.0], [1.0]).unwrap().with_deadline([f64::NAN]), "has deadline NaN");
     // Every place in a chunk, and across chunks' edges.
     for (job, bad) in
         (0..200).flat_map(|job| [f64::NAN, f64::INFINITY, f64::NEG_INFINITY].map(|bad| (job, bad)))
@@ -55,7 +55,7 @@ fn bad_settings_are_named() {
     assert_says(Processor::table([(1.0, 1.0)]).unwrap().with_min_speed(2.0), "leave no operating point");
     assert_says(Processor::convex(4.0, f64::sqrt), "not convex");
     assert_says(
-        plan(&jobs.with_cores([2]).unwrap(), &Processor::default(), &Goal::new().budget(1.0)),
+        plan(&jobs.with_core([2]).unwrap(), &Processor::default(), &Goal::new().budget(1.0)),
         "raise it to 3",
     );
 }

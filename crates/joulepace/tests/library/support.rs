@@ -62,7 +62,7 @@ impl Case {
     pub(crate) fn jobs(&self) -> Jobs<'_> {
         let jobs = Jobs::new(&self.release, &self.work).unwrap();
         match self.deadline.iter().any(|deadline| deadline.is_finite()) {
-            true => jobs.with_deadlines(&self.deadline).unwrap(),
+            true => jobs.with_deadline(&self.deadline).unwrap(),
             false => jobs,
         }
     }

@@ -1,4 +1,4 @@
-use joulepace_io::{CpuOptions, read_cpu_table};
+use joulepace_io::{CpuOptions, read_cpu};
 
 use super::*;
 
@@ -33,7 +33,7 @@ fn select_gives_one_table_or_the_names() {
 
 #[test]
 fn one_table_is_given_only_when_there_is_no_doubt() {
-    let one = |content| with_file(content, |path| read_cpu_table(path, &CpuOptions::default()));
+    let one = |content| with_file(content, |path| read_cpu(path, &CpuOptions::default()));
     assert_eq!(pairs(&one("speed,power\n1,2\n").unwrap()), [(1.0, 2.0)]);
     let typo = one("cluster,speed,power\nlittle,1,1\nbig,2,5O\n").unwrap_err();
     assert_eq!(typo.line(), Some(3));

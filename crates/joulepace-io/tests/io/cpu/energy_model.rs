@@ -31,7 +31,7 @@ fn a_folder_reads_like_its_dump() {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, format!("{value}\n")).unwrap();
     }
-    let read_folder = |name| read_cpu(folder.path().join(name), &CpuOptions::default());
+    let read_folder = |name| read_cpus(folder.path().join(name), &CpuOptions::default());
     assert_eq!(read_folder("").unwrap(), read(DUMP));
     assert_eq!(read_folder("energy_model").unwrap(), read(DUMP));
     assert_eq!(read_folder("energy_model/cpu4").unwrap(), read(DUMP)[..1]);

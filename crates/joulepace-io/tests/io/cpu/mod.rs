@@ -8,7 +8,7 @@ mod xml;
 
 use std::fs;
 
-use joulepace_io::{CpuOptions, CpuTable, Error, read_cpu};
+use joulepace_io::{CpuOptions, CpuTable, Error, read_cpus};
 
 fn with_file<T>(content: impl AsRef<[u8]>, read: impl FnOnce(&std::path::Path) -> T) -> T {
     let folder = tempfile::tempdir().unwrap();
@@ -20,7 +20,7 @@ fn with_file<T>(content: impl AsRef<[u8]>, read: impl FnOnce(&std::path::Path) -
 fn read_with(content: impl AsRef<[u8]>, set: impl FnOnce(&mut CpuOptions)) -> Result<Vec<CpuTable>, Error> {
     let mut options = CpuOptions::default();
     set(&mut options);
-    with_file(content, |path| read_cpu(path, &options))
+    with_file(content, |path| read_cpus(path, &options))
 }
 
 fn read(content: impl AsRef<[u8]>) -> Vec<CpuTable> {

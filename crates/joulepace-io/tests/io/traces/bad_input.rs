@@ -51,7 +51,7 @@ fn files_without_jobs_say_so() {
     assert_refused("release,work\n0,0\n", &[], &["no job has any work"]);
     assert_refused([0, 1, 2, 3].repeat(100), &[], &["neither text"]);
     assert_refused(b"\xfd7zXZ\0\0", &[], &["xz", "unpack"]);
-    let missing = read_jobs("no-such-file.csv".as_ref(), &options(&[]), &|_, _| {}).unwrap_err();
+    let missing = read_jobs("no-such-file.csv", &options(&[]), &|_, _| {}).unwrap_err();
     assert_eq!(missing.io_kind(), Some(std::io::ErrorKind::NotFound));
 }
 

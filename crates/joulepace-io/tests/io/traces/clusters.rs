@@ -27,7 +27,7 @@ fn swf_work_is_run_time_times_processors() {
         body.clone(),
     ] {
         let trace = assert_three_jobs(content, &[]);
-        assert_eq!((trace.skipped, trace.work_is_runtime, trace.jobs.deadlines()), (4, false, None));
+        assert_eq!((trace.skipped, trace.work_is_runtime, trace.jobs.deadline()), (4, false, None));
         assert_eq!(trace.ids.get(trace.jobs.input_index(2)).unwrap(), "9");
         assert!(has_note(&trace, "pooled") && has_note(&trace, "skipped 4 jobs"));
     }
@@ -56,7 +56,7 @@ fn sacct_drops_steps_and_survives_text_fields() {
         let trace = read(content, &[]);
         assert_eq!((trace.jobs.release(), trace.jobs.work()), (&[0.0, 5.0][..], &[172_802.0, 360.0][..]));
         assert_eq!(names(&trace), ["7", "8_4", "9+0", "10"]);
-        assert_eq!((trace.skipped, trace.jobs.deadlines()), (2, None));
+        assert_eq!((trace.skipped, trace.jobs.deadline()), (2, None));
     }
     assert_eq!(read(SACCT, &["work=Elapsed"]).jobs.work(), [86_401.0, 90.0]);
     assert_eq!(

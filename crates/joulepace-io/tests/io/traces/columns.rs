@@ -28,17 +28,17 @@ fn two_candidates_or_none_list_the_columns_and_the_flag() {
 fn optional_columns_follow_their_jobs_through_the_sort() {
     let content = "job,release,work,due,core\nc,6,1,,1\nnone,3,0,4,0\na,0,5,20,0\nb,5,2,inf,2.0\n";
     let trace = assert_three_jobs(content, &[]);
-    assert_eq!(trace.jobs.deadlines(), Some(&[20.0, f64::INFINITY, f64::INFINITY][..]));
-    assert_eq!(trace.jobs.cores(), Some(&[0, 2, 1][..]));
+    assert_eq!(trace.jobs.deadline(), Some(&[20.0, f64::INFINITY, f64::INFINITY][..]));
+    assert_eq!(trace.jobs.core(), Some(&[0, 2, 1][..]));
     assert_eq!(trace.ids.get(trace.jobs.input_index(0)).unwrap(), "a");
     assert!(trace.skipped == 1 && has_note(&trace, "skipped 1 job with no work"));
 
     let bare = assert_three_jobs(content, &["deadline=none", "core=none", "id=none"]);
-    assert_eq!((bare.jobs.deadlines(), bare.jobs.cores()), (None, None));
+    assert_eq!((bare.jobs.deadline(), bare.jobs.core()), (None, None));
     assert_eq!(names(&bare), ["1", "2", "3", "4"]);
-    assert_eq!(read("release,work,deadline\n0,1,\n", &[]).jobs.deadlines(), None);
-    assert_eq!(read("release,work,Core (MHz)\n0,1,800\n", &[]).jobs.cores(), None);
-    assert_eq!(read("departure,work\n0,1\n", &["release=departure"]).jobs.deadlines(), None);
+    assert_eq!(read("release,work,deadline\n0,1,\n", &[]).jobs.deadline(), None);
+    assert_eq!(read("release,work,Core (MHz)\n0,1,800\n", &[]).jobs.core(), None);
+    assert_eq!(read("departure,work\n0,1\n", &["release=departure"]).jobs.deadline(), None);
 }
 
 #[test]

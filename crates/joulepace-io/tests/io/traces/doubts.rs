@@ -6,7 +6,7 @@ use super::*;
 fn relative_deadlines_count_from_the_release() {
     for name in ["deadline (relative)", "relative_deadline", "rel deadline", "RelDeadline", "Due [rel]"] {
         let trace = assert_three_jobs(format!("release,work,{name}\n0,5,10\n5,2,7\n6,1,\n"), &[]);
-        assert_eq!(trace.jobs.deadlines().unwrap(), [10.0, 12.0, f64::INFINITY], "{name}");
+        assert_eq!(trace.jobs.deadline().unwrap(), [10.0, 12.0, f64::INFINITY], "{name}");
         assert!(has_note(&trace, "from each job's release"));
     }
     for name in ["deadline_ms (relative)", "relative deadline (ms)", "\"deadline (ms, relative to release)\""]
@@ -14,10 +14,10 @@ fn relative_deadlines_count_from_the_release() {
         for release in ["2024-01-31T10:00:00Z", "1700000000.1"] {
             let trace =
                 read(format!("release,work,{name}\n{}", format!("{release},1,200\n").repeat(9000)), &[]);
-            assert_eq!(trace.jobs.deadlines().unwrap(), [0.2; 9000], "{name}");
+            assert_eq!(trace.jobs.deadline().unwrap(), [0.2; 9000], "{name}");
         }
     }
-    assert_eq!(read("release,work,rel_deadline,deadline\n1,1,2,4\n", &[]).jobs.deadlines().unwrap(), [4.0]);
+    assert_eq!(read("release,work,rel_deadline,deadline\n1,1,2,4\n", &[]).jobs.deadline().unwrap(), [4.0]);
     assert_refused("release,work,rel_deadline\n5,1,-2\n", &[], &["line 2", "negative"]);
     assert_refused("release,work,deadline (relative to start)\n1,1,2\n", &[], &["unclear"]);
     assert_refused("t_rel,work,deadline_rel\n1,1,2\n", &["release=t_rel"], &["unclear"]);
@@ -28,7 +28,7 @@ fn an_unknown_word_in_brackets_is_refused() {
     assert_refused("release,work,deadline (slack)\n0,5,9\n", &[], &["\"slack\"", "--deadline none"]);
     assert_refused("release,runtime (ticks)\n0,5\n", &[], &["\"ticks\"", "--time-unit"]);
     let trace = read("release (ticks),work,deadline (ticks)\n0,5,9\n", &["time-unit=ms"]);
-    assert_eq!(trace.jobs.deadlines().unwrap(), [0.009]);
+    assert_eq!(trace.jobs.deadline().unwrap(), [0.009]);
 }
 
 #[test]

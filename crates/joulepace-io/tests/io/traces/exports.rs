@@ -18,7 +18,7 @@ fn row_names_need_no_header_cell() {
 #[test]
 fn a_spreadsheets_missing_value_is_no_deadline() {
     let trace = read("release,work,deadline\n0,5,#N/A\n5,2,9\n", &[]);
-    assert_eq!(trace.jobs.deadlines().unwrap(), [f64::INFINITY, 9.0]);
+    assert_eq!(trace.jobs.deadline().unwrap(), [f64::INFINITY, 9.0]);
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn a_key_that_first_comes_late_still_counts() {
     let content = "{\"release\":0,\"work\":1}\n".repeat(20_000)
         + "{\"release\":1,\"work\":1,\"deadline\":9,\"id\":\"last\"}\n";
     let trace = read(content, &[]);
-    assert_eq!(trace.jobs.deadlines().unwrap()[19_999..], [f64::INFINITY, 9.0]);
+    assert_eq!(trace.jobs.deadline().unwrap()[19_999..], [f64::INFINITY, 9.0]);
     assert_eq!(names(&trace)[19_999..], ["20000", "last"]);
 }
 
@@ -66,7 +66,7 @@ fn a_key_that_first_comes_late_still_counts() {
 fn parquet_from_pandas_keeps_its_types() {
     let trace = assert_three_jobs(PANDAS, &[]);
     assert_eq!(trace.clock.format(0.0), "2023-11-14T22:13:20.123456789Z");
-    assert_eq!(trace.jobs.deadlines(), Some(&[20.0, f64::INFINITY, f64::INFINITY][..]));
+    assert_eq!(trace.jobs.deadline(), Some(&[20.0, f64::INFINITY, f64::INFINITY][..]));
     assert_eq!(names(&trace), ["a", "b", "c"]);
 }
 

@@ -131,8 +131,8 @@ fn units_come_from_the_header_or_the_flag() {
     assert_three_jobs("arrival,runtime_us\n0,5e6\n5,2e6\n6,1e6\n", &[]);
     assert_three_jobs("arrival,tokens\n0,10\n5000,4\n6000,2\n", &["time-unit=ms", "runtime=tokens*0.5"]);
     assert_three_jobs("Arrival min,Arrival max,work\n0,1,5\n5,6,2\n6,7,1\n", &["release=Arrival min"]);
-    assert_eq!(read("release_min,work,deadline\n1,1,2\n", &[]).jobs.deadlines(), Some(&[120.0][..]));
-    assert_eq!(read("release_min,work,deadline_h\n1,1,2\n", &[]).jobs.deadlines(), Some(&[7200.0][..]));
+    assert_eq!(read("release_min,work,deadline\n1,1,2\n", &[]).jobs.deadline(), Some(&[120.0][..]));
+    assert_eq!(read("release_min,work,deadline_h\n1,1,2\n", &[]).jobs.deadline(), Some(&[7200.0][..]));
     assert_refused("release (ticks),work\n0,5\n", &[], &["ticks", "--time-unit"]);
     assert!(has_note(&read("timestamp,work\n1700000000123,1\n", &[]), "--time-unit ms"));
 }
