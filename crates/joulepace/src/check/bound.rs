@@ -25,23 +25,28 @@ pub(super) fn least_energy(problem: &Problem, jobs: &Jobs<'_>, overrun: f64) -> 
 fn of_lanes(problem: &Problem, lanes: &[Lane<'_>], overrun: f64) -> Option<f64> {
     let of_lane = |lane| {
         let windows = problem.windows(lane);
-        let mut speeds = Profile::unhurried(windows).speeds(windows);
-        stretch_last_block(&mut speeds, windows, overrun);
-        let tangent = dual::tangent(windows, &speeds, &problem.processor, 1);
-        tangent.energy - overrun * tangent.saving
+        let priced_at = |speeds: &[f64]| {
+            let tangent = dual::tangent(windows, speeds, &problem.processor, 1);
+            tangent.energy - overrun * tangent.saving
+        };
+        let speeds = Profile::unhurried(windows).speeds(windows);
+        let bound = priced_at(&speeds);
+        with_true_last_block(speeds, windows, overrun).map_or(bound, |speeds| priced_at(&speeds).max(bound))
     };
     race::is_feasible(lanes, problem.limits, problem.processor.top())
         .then(|| lanes.iter().map(of_lane).sum::<Sum>().value())
 }
 
-/// A last block can be so short that the rounding of its end changes its speed, and so its price.
-fn stretch_last_block(speeds: &mut [f64], windows: Windows<'_>, overrun: f64) {
-    let last_due = (0..windows.len()).rfind(|&job| windows.due(job) == windows.limits.end);
-    let Some(speed) = last_due.map(|job| speeds[job]) else { return };
-    let work: f64 =
-        speeds.iter().zip(windows.work).filter(|(own, _)| **own == speed).map(|(_, work)| work).sum();
+/// Other speeds to try, if the last block is so short that the rounding of its end changes its price.
+fn with_true_last_block(mut speeds: Vec<f64>, windows: Windows<'_>, overrun: f64) -> Option<Vec<f64>> {
+    /// The bound suffers only from the square of a price's error.
+    const NOTICEABLE: f64 = 1e-7;
+    let speed = speeds[(0..windows.len()).rfind(|&job| windows.due(job) == windows.limits.end)?];
+    let in_block = speeds.iter().zip(windows.work).filter(|(own, _)| **own == speed);
+    let work: f64 = in_block.map(|(_, work)| work).sum();
     let seconds = work / speed + overrun;
-    if seconds > 0.0 {
+    (seconds > 0.0 && overrun.abs() > NOTICEABLE * seconds).then(|| {
         speeds.iter_mut().filter(|own| **own == speed).for_each(|own| *own = work / seconds);
-    }
+        speeds
+    })
 }
