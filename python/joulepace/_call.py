@@ -24,7 +24,9 @@ class Call:
         for name, value in keywords.items():
             if value is None or value is False:
                 continue
-            if name in _FILES and isinstance(value, str | os.PathLike):
+            is_positional = name == "path" or (name in _POSITIONAL and "path" not in keywords)
+            is_file = name in _FILES or (is_positional and name == "release")
+            if is_file and isinstance(value, str | os.PathLike):
                 value = os.fspath(value)
                 inputs.append(Path(value).absolute())
             if isinstance(source := getattr(value, "_call", None), Call):
@@ -33,6 +35,5 @@ class Call:
             else:
                 is_short = isinstance(value, str | bool) or kind_of(type(value)) or name == "radio"
                 shown = repr(value) if is_short else name
-            is_positional = name == "path" or (name in _POSITIONAL and "path" not in keywords)
             arguments.append(shown if is_positional else f"{name}={shown}")
         return Call(f"joulepace.{function}({', '.join(arguments)})", inputs)

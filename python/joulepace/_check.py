@@ -1,6 +1,7 @@
 """`check` and its result."""
 
 import json
+import os
 from typing import Any
 
 from . import _native
@@ -42,7 +43,7 @@ class Verdict(Summarized):
 
     @property
     def energy_bound(self) -> float | None:
-        """The proven least energy for the same limits and finish. None if no schedule meets them."""
+        """Joules that no schedule can beat under these limits, ending as early. None if there is none."""
         return self._figures["energy_bound"]
 
     @property
@@ -57,7 +58,7 @@ class Verdict(Summarized):
 
     @property
     def makespan(self) -> float:
-        """Seconds from the first release to the last completion."""
+        """How long after the earliest release all work is done, in seconds."""
         return self._figures["makespan"]
 
     @property
@@ -96,7 +97,7 @@ class Verdict(Summarized):
 
 
 def check(
-    release: Values | Jobs,
+    release: Values | Jobs | FilePath,
     work: Values | Schedule | None = None,
     schedule: Schedule | None = None,
     *,
@@ -143,7 +144,7 @@ def check(
     """
     keywords = dict(locals())
     given = keywords.pop("schedule")
-    if given is None and (isinstance(release, Jobs) or runtime is not None):
+    if given is None and (isinstance(release, Jobs | str | os.PathLike) or runtime is not None):
         given, keywords["work"] = work, None
     if given is None:
         raise TypeError("check() needs a schedule: check(release, work, schedule) or check(jobs, schedule)")

@@ -63,7 +63,7 @@ class Comparison(Result[_native.Comparison]):
 
 
 def compare(
-    release: Values | Jobs,
+    release: Values | Jobs | FilePath,
     work: Values | None = None,
     *,
     against: Schedule | None = None,
@@ -100,8 +100,8 @@ def compare(
 ) -> Comparison:
     """Set the optimum beside racing, a constant speed, two online policies and your own schedule.
 
-    The arguments and errors are those of `plan`. With a budget, the others are held to the time that
-    the optimum reaches.
+    The arguments and errors are those of `plan`. A budget buys the optimum some time, which then
+    becomes the limit for every other policy.
 
     Args:
         against: Your own schedule, in any form that `check` takes.

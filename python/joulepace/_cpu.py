@@ -8,13 +8,12 @@ import numpy as np
 
 from . import _native
 from ._call import Call
-from ._columns import column, headings
+from ._columns import column, column_with_gaps, headings
 from ._summary import Summarized
 from ._types import Amount, Columns, FilePath
-from ._words import words
+from ._words import DIALECT_KEYWORDS, words
 
 _FILE_KEYWORDS = ("select", "voltage", "power_unit", "cpu_format")
-_DIALECT_KEYWORDS = ("decimal", "date_order", "encoding", "sheet")
 _POWER_KEYWORDS = ("static_power", "idle_power", "min_speed", "max_speed")
 
 #: Tells the flags' definitions that there is a table, so that they refuse what does not go with one.
@@ -90,7 +89,7 @@ def read_cpu(
 
     Args:
         path: The file, or the folder of a Linux energy model.
-        select: The table's name. A file that holds several needs it, and the error lists them.
+        select: Which table to read, by name. If there is a choice, leaving it out shows the names.
         voltage: The battery voltage, for an Android profile's currents.
         power_unit, cpu_format, decimal, encoding, sheet: Settle what the file leaves open.
         static_power, idle_power, min_speed, max_speed: Adjust the table, unless a later call sets them.
@@ -124,7 +123,7 @@ def read_cpus(
 
 
 def _file_words(keywords: dict[str, Any]) -> list[str]:
-    return [HAS_TABLE, *words({name: keywords.get(name) for name in _FILE_KEYWORDS + _DIALECT_KEYWORDS})]
+    return [HAS_TABLE, *words({name: keywords.get(name) for name in _FILE_KEYWORDS + DIALECT_KEYWORDS})]
 
 
 def take_table(keywords: dict[str, Any]) -> "_native.Table | None":
@@ -139,22 +138,59 @@ def take_table(keywords: dict[str, Any]) -> "_native.Table | None":
     if isinstance(cpu, Cpu):
         keywords.update({name: value for name, value in cpu._settings.items() if keywords[name] is None})
         return cpu._table
-    return None if cpu is None else _of_pairs(cpu)
+    return None if cpu is None else _of_columns(_as_columns(cpu))
 
 
-def _of_pairs(pairs: Any) -> "_native.Table":
+def _as_columns(cpu: Any) -> Any:
     # Columns go by their names, since in another order they would be misread.
-    named = headings(pairs)
+    named = headings(cpu)
+    if {"speed", "power"} <= set(named):
+        return cpu
+    is_two = isinstance(cpu, tuple) and len(cpu) == 2
+    if is_two and all(isinstance(part, list | range) or hasattr(part, "__array__") for part in cpu):
+        raise ValueError(
+            'cpu could be two columns or two points; give {"speed": ..., "power": ...}, or a list of pairs'
+        )
     try:
-        if {"speed", "power"} <= set(named):
-            speeds, powers = pairs["speed"], pairs["power"]
-        else:
-            speeds, powers = zip(*(() if named else pairs), strict=True)
+        speeds, powers = zip(*(() if named else cpu), strict=True)
     except (TypeError, ValueError):
         raise ValueError(
             "cpu must be a path, what read_cpu returned, (speed, power) pairs, or columns with those names"
         ) from None
-    speed = column(speeds, "cpu's speed").require("number").values.tolist()
-    power = column(powers, "cpu's power").require("number").values.tolist()
-    points = [(*point, None, None) for point in zip(speed, power, strict=True)]
-    return {"name": "", "points": points, "idle_power": None, "speed_unit": None, "notes": []}
+    return {"speed": speeds, "power": powers}
+
+
+def _of_columns(cpu: Any) -> "_native.Table":
+    speed, power = (
+        column(cpu[it], f"cpu's {it}").require("number").values.tolist() for it in ("speed", "power")
+    )
+    frequency, limit = (_setting(cpu, name, len(speed)) for name in ("frequency", "power_limit"))
+    if any(len(values) != len(speed) for values in (power, frequency, limit)):
+        raise ValueError("the columns of cpu differ in length; give one value of each for every row")
+    rows = list(zip(speed, power, frequency, limit, strict=True))
+    idle = {row[1] for row in rows if row[0] == 0}
+    if len(idle) > 1:
+        raise ValueError("cpu has rows of speed 0 with different powers; keep one, as the idle power")
+    points = [row for row in rows if row[0] != 0]
+    return {
+        "name": "",
+        "points": points,
+        "idle_power": min(idle, default=None),
+        "speed_unit": None,
+        "notes": [],
+    }
+
+
+def _setting(cpu: Any, name: str, rows: int) -> list[float | None]:
+    """An optional column, with None for an empty cell."""
+    if name not in headings(cpu):
+        return [None] * rows
+    present, missing = column_with_gaps(cpu[name], f"cpu's {name}")
+    values = present.require("number").seconds()
+    if missing is not None:
+        values, known = np.full(len(missing), np.nan), values
+        values[~missing] = known
+    bad = np.flatnonzero((values < 0) | np.isinf(values))
+    if len(bad):
+        raise ValueError(f"cpu's {name} is {values[bad[0]]} at index {bad[0]}; give a finite number from 0")
+    return [None if np.isnan(value) else value for value in values.tolist()]

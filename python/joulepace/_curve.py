@@ -37,6 +37,12 @@ class Curve(Result[_native.Curve]):
         """What the curve's times measure: "makespan", "max_latency" or "mean_latency"."""
         return self._objective
 
+    @property
+    def optimal(self) -> bool:
+        """Whether each of `points()` is proven to be the best there is."""
+        with self._study.solving():
+            return self._solved.is_optimal()
+
     def points(self, count: int | None = None) -> Columns:
         """`count` points across the useful range. By default 50, or those that `curve` was asked for."""
         with self._study.solving():
@@ -111,7 +117,7 @@ def _count(points: object) -> int | None:
 
 
 def curve(
-    release: Values | Jobs,
+    release: Values | Jobs | FilePath,
     work: Values | None = None,
     *,
     points: int | None = None,
@@ -154,6 +160,10 @@ def curve(
         points: How many points the summary, the report and `Curve.points` give.
         budgets: Give the points of these budgets instead.
     """
+    if not _is_single(budget):
+        raise ValueError(
+            "budget takes one value; for several, give budgets=[...] or call the curve's at_budget"
+        )
     study = Study("curve", locals(), "points", "budgets")
     if budgets is None:
         built = Curve(study, _count(points), None)

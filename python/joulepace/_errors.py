@@ -8,8 +8,8 @@ from ._types import Instant
 class NoPlanError(Exception):
     """The input is sound, but no schedule meets the goal.
 
-    Passing back those of `budget`, `finish_by` and `max_latency` that are not None gives a plan. All
-    three are None when the jobs' own deadlines are what cannot be met.
+    Passing back those of `budget`, `finish_by`, `max_latency` and `max_speed` that are not None gives a
+    plan. All four are None when only other deadlines or less work would help.
     """
 
     __module__ = "joulepace"
@@ -21,17 +21,20 @@ class NoPlanError(Exception):
         budget: float | None = None,
         finish_by: Instant | None = None,
         max_latency: float | None = None,
+        max_speed: float | None = None,
         mean_latency: float | None = None,
         jobs: Sequence[int | str] = (),
         undecided: bool = False,
     ) -> None:
         super().__init__(message)
-        #: The least budget that would do, in joules.
+        #: The fewest joules that give a plan.
         self.budget = budget
         #: The earliest finish that would do, on the clock of the releases.
         self.finish_by = finish_by
         #: The least latency limit that would do, in seconds.
         self.max_latency = max_latency
+        #: A top speed that meets the jobs' own deadlines, where the given one cannot.
+        self.max_speed = max_speed
         #: The least mean latency there is, where a curve over it was asked for less.
         self.mean_latency = mean_latency
         #: The ids of the jobs that cannot be done in time.

@@ -1,5 +1,7 @@
 """Jobs, from a file or from columns."""
 
+import os
+from collections.abc import Mapping
 from datetime import timedelta, timezone
 from typing import Any
 
@@ -13,7 +15,7 @@ from ._columns import column, column_with_gaps, core_numbers, floats, names
 from ._lazy import lazy
 from ._scalars import SECOND
 from ._types import Columns, FilePath, Floats
-from ._words import word, words
+from ._words import DIALECT_KEYWORDS, word, words
 
 #: As seconds this is the year 5138, and as milliseconds 1973.
 _BEYOND_UNIX_SECONDS = np.float64(1e11)
@@ -52,12 +54,12 @@ class Jobs:
         return self._workload.facts()["notes"]
 
     def columns(self) -> Columns:
-        """`job`, `release`, `work` or `runtime`, and any `deadline` and `core`, in the file's order."""
+        """`id`, `release`, `work` or `runtime`, and any `deadline` and `core`, in the file's order."""
         given = self._workload.columns()
         rows = np.flatnonzero(given["work"])
         size = "runtime" if self._workload.facts()["work_is_runtime"] else "work"
         release = self._clock.instants(given["release"][rows])
-        columns = {"job": self._ids(rows), "release": release, size: given["work"][rows]}
+        columns = {"id": self._ids(rows), "release": release, size: given["work"][rows]}
         if given["deadline"] is not None:
             due = given["deadline"][rows]
             columns["deadline"] = self._clock.instants(np.where(np.isinf(due), np.nan, due))
@@ -117,10 +119,10 @@ def read_jobs(
 
     Args:
         path: The file. Its format and its columns are found from the content.
-        release, deadline, id, core: A column by name, or by position as "#1". "none" ignores one.
+        release, deadline, id, core: The heading of that column, "#1" for the first, or "none" to skip it.
         work: A column, or sums and products such as "input + 10*output", in speed times seconds.
-        runtime: The same, in seconds at top speed.
-        time_unit: The unit of numeric times: "s", "ms", "us", "ns", "min" or "h".
+        runtime: Like `work`, but giving how long each job takes at top speed.
+        time_unit: The unit of numeric times: "s", "ms", "us", "ns", "min", "h" or "d".
         format, decimal, date_order, encoding, sheet: Settle what the file leaves open.
 
     Raises:
@@ -140,6 +142,10 @@ def take_jobs(keywords: dict[str, Any]) -> Jobs:
     """Remove from `keywords` those that give the jobs, and return these."""
     release = keywords.pop("release")
     given = {name: keywords.pop(name) for name in ("work", "runtime", "deadline", "core", "id", "time_unit")}
+    if isinstance(release, str | os.PathLike) and isinstance(given["work"], str | None):
+        return read_jobs(release, **given, **{name: keywords[name] for name in DIALECT_KEYWORDS})
+    if isinstance(release, Mapping) or (hasattr(release, "columns") and not isinstance(release, Jobs)):
+        raise ValueError('release is a whole table; pass its columns, as in table["release"], table["work"]')
     if not isinstance(release, Jobs):
         return _of_columns(release, **given)
     for name, value in given.items():
@@ -152,7 +158,7 @@ def _of_columns(
     release: Any, work: Any, runtime: Any, deadline: Any, core: Any, id: Any, time_unit: Any
 ) -> Jobs:
     if (work is None) == (runtime is None):
-        raise ValueError("give release with either work or runtime, or give read_jobs(path) alone")
+        raise ValueError("give release with either work or runtime, or give a job file's path")
     unit = "s" if time_unit is None else word(time_unit, "time_unit")
     tick = SECOND if time_unit is None else round(_native.unit_seconds(unit) * SECOND)
     release = column(release, "release").in_unit(tick)

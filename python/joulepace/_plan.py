@@ -50,7 +50,7 @@ class Plan(Result[_native.Plan]):
 
     @property
     def makespan(self) -> float:
-        """Seconds from the first release to the last completion."""
+        """How long after the earliest release all work is done, in seconds."""
         return self._known["makespan"]
 
     @property
@@ -104,7 +104,7 @@ class Plan(Result[_native.Plan]):
         return self._counted.get("racing_energy")
 
     def schedule(self) -> Columns:
-        """A row for each stretch of one job at one speed.
+        """What runs when. A new row begins whenever the job or the speed changes.
 
         The columns are `job`, `start`, `end`, `speed`, `work` and `energy`, with `core`, `frequency`
         and `power_limit` where they apply. `job` holds ids, which by default are row numbers from 1.
@@ -112,7 +112,7 @@ class Plan(Result[_native.Plan]):
         return self._study.jobs._placed(self._solved.schedule())
 
     def speeds(self) -> Columns:
-        """A row for each stretch of one speed, idling included: `start`, `end`, `speed` and `power`."""
+        """The speed over time, with idle gaps as rows too: `start`, `end`, `speed` and `power`."""
         return self._study.jobs._placed(self._solved.speeds())
 
     def __repr__(self) -> str:
@@ -127,7 +127,7 @@ class Plan(Result[_native.Plan]):
 
 
 def plan(
-    release: Values | Jobs,
+    release: Values | Jobs | FilePath,
     work: Values | None = None,
     *,
     runtime: Values | None = None,
@@ -160,32 +160,35 @@ def plan(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Plan:
-    """Find the earliest finish for an energy budget, or the least energy for time limits.
+    """Choose speeds that finish soonest on a budget, or that spend least within time limits.
 
-    Bare numbers are seconds, joules and watts. Texts may have units: "50ms", "2.5Wh", "1.8GHz", "5%".
+    Numbers are in SI units (s, J, W). Texts may name their own: "50ms", "2.5Wh", "1.8GHz", "5%".
     All limits hold together. Sorted float64 arrays are planned in place: leave them unchanged for as
     long as you use the result.
 
     Args:
-        release: When each job arrives, as numbers, datetimes or timedeltas; or what `read_jobs` returned.
+        release: When each job arrives, as numbers, datetimes or timedeltas. Or all of the jobs: what
+            `read_jobs` returned, or a file's path, for which the next five arguments name columns.
         work: Each job's work, in speed times seconds.
         runtime: In place of `work`, each job's time at top speed.
         deadline: When each job is due, on the clock of the releases. A null means never.
         core: The core that each job must run on, from 0.
         id: Each job's name. By default they are row numbers from 1.
-        time_unit: The unit of numbers in `release`, `deadline` and `runtime`, such as "ns".
+        time_unit: The unit of numbers in `release`, `deadline` and `runtime`, from "ns" to "d".
+            Limits and schedules stay in seconds.
         budget: Spend at most this much energy.
         minimize: What the budget buys: "makespan" (the default), "max-latency" or "mean-latency".
         finish_by: Finish every job by this instant. "+2h" or a timedelta counts from the first release,
             unless the releases are timedeltas themselves.
         max_latency: Finish every job within this time of its release.
-        slowdown: Take at most this much longer than at top speed, such as 0.05 or "5%".
-        stay_on: Count idle power until the last time limit, not the last completion.
-        cpu: A measured table: a power file's path, what `read_cpu` returned, or (speed, power) pairs.
+        slowdown: The share by which the makespan may exceed the shortest possible: 0.05 or "5%".
+        stay_on: The processor goes on idling after its work, and draws power up to the latest limit.
+        cpu: A measured table: a power file's path, what `read_cpu` returned, (speed, power) pairs,
+            or columns named `speed`, `power` and perhaps `frequency` and `power_limit`.
         alpha, coefficient, static_power: Running power = static_power + coefficient * speed**alpha.
             The defaults are 3, 1 and 0.
         radio: A Shannon channel's (bandwidth, noise): power = noise * (2**(speed / bandwidth) - 1).
-        idle_power: Power while waiting. By default the table's figure, else the static power.
+        idle_power: Watts between jobs. If left out, it comes from the table, or equals `static_power`.
         min_speed, max_speed: The range of speeds while running.
         cores: How many such cores there are.
         load: Scale all work to fill this share of top speed between the first and last release.

@@ -10,7 +10,6 @@ from . import _native
 from ._clock import Clock
 from ._columns import Column, column, core_numbers, finite, headings, names
 from ._plan import Plan
-from ._scalars import SECOND
 from ._study import Study
 from ._types import FilePath, Floats, HasColumns
 
@@ -20,9 +19,15 @@ _NEEDED = ("job", "start", "end", "speed")
 
 
 def read_schedule(given: Any, name: str, study: Study) -> _native.Schedule:
-    if isinstance(given, str | os.PathLike):
-        return _native.Schedule.read(study.native, given)
     clock = study.jobs._clock
+    has_other_unit = clock.kind == "number" and study.jobs._workload.facts()["time_unit"] != "s"
+    if has_other_unit and not isinstance(given, Plan):
+        study.notes.append(
+            f"bare numbers in the start and end of {name} are read as seconds, "
+            "though the releases have another unit"
+        )
+    if isinstance(given, str | os.PathLike):
+        return _native.Schedule.read(study.native, given, clock.kind != "number")
     if isinstance(given, Plan):
         # In seconds, a plan's instants have digits that datetimes lack.
         columns, own = given._solved.schedule(), given._study.jobs
@@ -52,21 +57,11 @@ def _of_columns(given: Any, name: str, study: Study, clock: Clock) -> _native.Sc
         "end": _offsets(end, clock),
         "speed": speed.require("number").seconds(),
         "core": core,
-        "rounding": max(_rounding(start, clock), _rounding(end, clock)),
     }
-    return _native.Schedule.of_columns(study.native, rows)
+    return _native.Schedule.of_columns(study.native, rows, clock.kind != "number")
 
 
 def _offsets(instants: Column, clock: Clock) -> Floats:
     # A plan's own columns have lost their zone, and are in UTC.
     is_utc = instants.kind == "datetime" and instants.zone is None
     return clock.offsets(replace(instants, zone=clock.zone) if is_utc else instants)
-
-
-def _rounding(instants: Column, clock: Clock) -> float:
-    """What a plan's instants lose in a column of this type: a nanosecond, or a float's last place."""
-    if instants.kind != "number":
-        return 1 / SECOND
-    if instants.values.dtype.kind == "f" and clock.origin:
-        return 2 * float(np.spacing(float(np.abs(instants.values).max(initial=0))))
-    return 0.0

@@ -42,12 +42,15 @@ class Study:
         try:
             yield
         except _native.NoPlan as refusal:
-            message, budget, finish_by, max_latency, mean_latency, indices, undecided = refusal.args
+            message, budget, finish_by, max_latency, max_speed, mean_latency, indices, undecided = (
+                refusal.args
+            )
             raise NoPlanError(
                 message,
                 budget=budget,
                 finish_by=None if finish_by is None else self.jobs._clock.instant_at_least(finish_by),
                 max_latency=max_latency,
+                max_speed=max_speed,
                 mean_latency=mean_latency,
                 jobs=self.jobs._ids(np.array(indices, np.int64)).tolist() if indices else [],
                 undecided=undecided,

@@ -8,6 +8,9 @@ import numpy as np
 
 from ._scalars import is_null, kind_of, nanos
 
+#: These hold for every file that a call reads.
+DIALECT_KEYWORDS = ("decimal", "date_order", "encoding", "sheet")
+
 
 def words(keywords: Mapping[str, Any]) -> list[str]:
     """None stands for a flag that is left out."""

@@ -53,7 +53,9 @@ def test_a_plan_is_the_commands(command, path, keywords):
 def test_a_curve_is_the_commands(command, path, keywords):
     curve = joulepace.curve(joulepace.read_jobs(path), points=5, **keywords)
     assert_same_table(curve.points(), command("curve", path, csv=True, points=5, **keywords))
-    corners = command("curve", path, json=True, points=5, **keywords).get("breakpoints", [])
+    expected = command("curve", path, json=True, points=5, **keywords)
+    assert curve.optimal == expected["optimal"]
+    corners = expected.get("breakpoints", [])
     assert curve.breakpoints()["energy"].tolist() == [corner["energy"] for corner in corners]
 
 

@@ -134,6 +134,12 @@ def test_bad_columns_are_refused(name, values, message):
         ({"time_unit": "weeks"}, "time_unit"),
         ({"cpu": [(1, 1)], "alpha": 2, "coefficient": 2}, "does not go with"),
         ({"cpu": [1, 2]}, "pairs"),
+        ({"cpu": ([1, 2], [3, 8])}, '"speed": '),
+        ({"cpu": (np.array([1, 2, 3]), np.array([3, 8, 20]))}, '"speed": '),
+        ({"cpu": [(0, 1), (0, 2), (1, 3)]}, "speed 0 with different powers"),
+        ({"cpu": [(0, -1), (1, 3)]}, "idle"),
+        ({"cpu": {"speed": [1, 2], "power": [3]}}, "differ in length"),
+        ({"cpu": {"speed": [1], "power": [3], "frequency": [-1]}}, "frequency is -1"),
         ({"cpu": []}, "pairs"),
         ({"cpu": pd.DataFrame({"mW": [1], "MHz": [2]})}, "pairs"),
         ({"cpu": [(1, -1)]}, "power"),
@@ -169,7 +175,12 @@ def test_ids_come_back_as_they_were_given(given, expected):
 
 
 def test_a_runtime_is_the_time_at_top_speed():
-    for size in ({"runtime": [2]}, {"runtime": [2000], "time_unit": "ms"}, {"work": np.array([2], "m8[s]")}):
+    for size in (
+        {"runtime": [2]},
+        {"runtime": [2000], "time_unit": "ms"},
+        {"runtime": [2 / 86_400], "time_unit": "d"},
+        {"work": np.array([2], "m8[s]")},
+    ):
         assert joulepace.plan([0], **size, max_speed=3, finish_by=6).schedule()["work"].tolist() == [6]
 
 
@@ -179,3 +190,21 @@ def test_a_runtime_is_the_time_at_top_speed():
 )
 def test_a_table_may_be_given_in_memory(cpu):
     assert joulepace.plan([0], [8], cpu=cpu, finish_by=4).energy == pytest.approx(2 * 1 + 2 * 9)
+
+
+@pytest.mark.parametrize("form", [dict, pd.DataFrame, pl.DataFrame])
+def test_a_table_in_memory_plans_as_its_file_does(form, tmp_path):
+    table = {
+        "speed": [0, 1, 2],
+        "power": [0.5, 3, 8],
+        "frequency": [None, 1e9, 2e9],
+        "power_limit": [None, None, 9],
+    }
+    pd.DataFrame(table).to_csv(tmp_path / "cpu.csv", index=False)
+    given, read = (
+        joulepace.plan(RELEASE, WORK, cpu=cpu, max_latency=3) for cpu in (form(table), tmp_path / "cpu.csv")
+    )
+    speeds = pd.DataFrame(given.speeds())
+    assert {"frequency", "power_limit"} <= set(speeds)
+    assert 0.5 in given.speeds()["power"]
+    pd.testing.assert_frame_equal(speeds, pd.DataFrame(read.speeds()))

@@ -113,11 +113,66 @@ def test_no_plan_is_an_error_of_its_own():
         "budget": None,
         "finish_by": 6.5,
         "max_latency": None,
+        "max_speed": None,
         "mean_latency": None,
         "jobs": ["c"],
         "undecided": False,
     }
     assert (vars(pickled(error)), str(pickled(error))) == (vars(error), str(error))
+
+
+@pytest.mark.parametrize(
+    ("goal", "expected"),
+    [({}, {}), ({"budget": 1}, {"budget": 5**3 + 3 * 0.75**2})],
+)
+def test_a_higher_top_speed_comes_with_the_limits_it_needs(goal, expected):
+    study = {"release": RELEASE, "work": WORK, "deadline": [1, 9, 9], "max_speed": 1} | goal
+    with pytest.raises(joulepace.NoPlanError, match="would do: max_speed=5") as refusal:
+        joulepace.plan(**study)
+    limits = {
+        name: getattr(refusal.value, name) for name in ("budget", "finish_by", "max_latency", "max_speed")
+    }
+    offered = {name: value for name, value in limits.items() if value is not None}
+    assert offered == pytest.approx({"max_speed": 5} | expected)
+    assert joulepace.plan(**study | offered).jobs == 3
+
+
+def test_no_top_speed_is_offered_where_work_grows_with_it():
+    with pytest.raises(joulepace.NoPlanError, match="later deadlines") as refusal:
+        joulepace.plan(RELEASE, runtime=WORK, deadline=[1, 9, 9], max_speed=1)
+    assert refusal.value.max_speed is None
+
+
+def test_a_curve_refuses_in_the_terms_of_the_query():
+    with pytest.raises(ValueError, match=r"budgets=.*at_budget"):
+        joulepace.curve(RELEASE, WORK, budget=[6, 17])
+    with pytest.raises(joulepace.NoPlanError, match="at index 1: no plan"):
+        joulepace.curve(RELEASE, WORK, static_power=1).at_budget([20, 1, 40])
+    for minimize, least in (("makespan", 6.5), ("max-latency", 2.5)):
+        curve = joulepace.curve([10.0, 15.0, 16.0], WORK, max_speed=2, minimize=minimize)
+        with pytest.raises(joulepace.NoPlanError, match=rf"at_time\({least}\)"):
+            curve.at_time(least - 0.4)
+        assert curve.at_time(least)[curve.objective] == pytest.approx(least)
+
+
+def test_a_comparison_says_why_it_lacks_your_own_schedule():
+    with pytest.raises(ValueError, match="your own schedule"):
+        joulepace.compare(RELEASE, WORK, finish_by=7, against=STEADY).schedule("against")
+
+
+def test_jobs_may_be_a_path_or_their_own_columns(tmp_path):
+    path = tmp_path / "jobs.csv"
+    path.write_text("id,release,a,b\nx,0,5,1\ny,5,2,1\nz,6,1,1\n")
+    assert joulepace.plan(path, work="a", budget=17).makespan == 6.5
+    path.write_text("id,release,work\nx,0,5\ny,5,2\nz,6,1\n")
+    plan, columns = joulepace.plan(str(path), budget=17), joulepace.read_jobs(path).columns()
+    assert_same(joulepace.plan(**columns, budget=17).schedule(), plan.schedule())
+    assert joulepace.check(path, plan).energy == 17
+    with pytest.raises(ValueError, match=r"jobs\.csv"):
+        plan.report(path)
+    for form in (dict, pd.DataFrame, pl.DataFrame, pa.table):
+        with pytest.raises(ValueError, match="pass its columns"):
+            joulepace.plan(form(columns), budget=17)
 
 
 def test_a_curve_tells_what_it_cannot_reach():
@@ -134,7 +189,7 @@ def test_jobs_show_their_columns(trace):
     assert_same(
         jobs.columns(),
         {
-            "job": ["c", "a"],
+            "id": ["c", "a"],
             "release": np.array(["2023-12-31T23:00:06", "2023-12-31T23:00:00.000000001"], "M8[ns]"),
             "runtime": [1.0, 2.0],
             "deadline": np.array(["NaT", "2023-12-31T23:00:03"], "M8[ns]"),

@@ -160,3 +160,28 @@ def test_the_nearest_goal_gives_a_plan(seed, clock, goal):
     with pytest.raises(joulepace.NoPlanError) as refusal:
         joulepace.plan(**study, **{goal: "+11s" if goal == "finish_by" else 0.5})
     assert joulepace.plan(**study, **{goal: getattr(refusal.value, goal)}).jobs == 20
+
+
+@pytest.mark.parametrize(
+    "release",
+    [NAIVE, ZONED, NAIVE - NAIVE[0], NAIVE - NAIVE[0].floor("D"), np.array([0, 5, 6]) + 1_700_000_000],
+)
+def test_a_saved_schedule_is_as_valid_as_its_frame(release, tmp_path):
+    frame = pd.DataFrame(joulepace.plan(release, WORK, budget=21).schedule())
+    if release is ZONED:
+        frame = frame.assign(**{name: frame[name].dt.tz_localize("UTC") for name in ("start", "end")})
+    frame.to_csv(tmp_path / "s.csv", index=False)
+    for schedule in (frame, tmp_path / "s.csv"):
+        assert joulepace.check(release, WORK, schedule).valid
+        assert not joulepace.check(release, WORK, schedule, tolerance=0).valid
+
+
+def test_a_schedule_in_seconds_is_noted_beside_another_unit():
+    jobs = {"release": [0, 5000, 6000], "work": WORK, "time_unit": "ms", "budget": 17}
+    plan = joulepace.plan(**jobs)
+    assert joulepace.check(**jobs, schedule=plan).notes == []
+    for result in (
+        joulepace.check(**jobs, schedule=plan.schedule()),
+        joulepace.compare(**jobs, against=plan.schedule()),
+    ):
+        assert ["read as seconds" in note for note in result.notes] == [True]

@@ -21,7 +21,10 @@ pub enum Failure {
     BadInput(String),
     NoPlan {
         message: String,
+        /// Its limits are those that would do at `max_speed`, if there is one.
         why: Box<NoPlan>,
+        /// A higher top speed that would do, where no other limit helps.
+        max_speed: Option<f64>,
     },
     /// The reader of a pipe has left, which is no fault.
     ClosedPipe,
@@ -35,12 +38,28 @@ impl Failure {
     /// The library's error, with jobs by their ids and instants on the trace's clock.
     pub fn in_study(error: Error, study: &Study) -> Self {
         match error {
-            Error::NoPlan(why) => Self::NoPlan { message: explain(&why, study), why },
+            Error::NoPlan(why) => Self::no_plan(why, study, true),
             Error::InvalidJob { job, message, .. } => {
                 Self::BadInput(format!("job {} {}", study.name(job), with_flags(&message)))
             }
             other => other.into(),
         }
+    }
+
+    /// `speed_helps` is false where the work grows with the top speed.
+    pub fn no_plan(mut why: Box<NoPlan>, study: &Study, speed_helps: bool) -> Self {
+        let faster = speed_helps.then(|| higher_top_speed(&why, study)).flatten();
+        let mut flags = flags_that_would_do(&why, study);
+        if let Some((speed, still)) = &faster {
+            flags.push(format!("--max-speed {}", show::at_least(*speed)));
+            flags.extend(flags_that_would_do(still, study));
+        }
+        let message = explain(&why, study, &flags);
+        let max_speed = faster.map(|(speed, still)| {
+            (why.budget, why.finish_by, why.max_latency) = (still.budget, still.finish_by, still.max_latency);
+            speed
+        });
+        Self::NoPlan { message, why, max_speed }
     }
 }
 
@@ -84,7 +103,7 @@ pub fn with_flags(message: &str) -> String {
     message.split('`').enumerate().map(part).collect()
 }
 
-fn explain(why: &NoPlan, study: &Study) -> String {
+fn explain(why: &NoPlan, study: &Study, remedy: &[String]) -> String {
     if let Some(seconds) = why.mean_latency {
         return format!("no plan: the mean latency is {} s even at top speed", show::at_least(seconds));
     }
@@ -96,11 +115,6 @@ fn explain(why: &NoPlan, study: &Study) -> String {
         }
         (None, _) => "no plan: the budget is below the least energy that the jobs need".to_owned(),
     };
-    let mut remedy = flags_that_would_do(why, study);
-    let needed = why.overload.as_ref().and_then(|overload| overload.speed);
-    if let Some(speed) = needed.filter(|_| remedy.is_empty() && study.processor.points().is_empty()) {
-        remedy = flags_with_top_speed(speed, study);
-    }
     let _ = match remedy.is_empty() {
         false => write!(message, "\n  this would do: {}", remedy.join(" ")),
         true => write!(
@@ -121,22 +135,22 @@ fn flags_that_would_do(why: &NoPlan, study: &Study) -> Vec<String> {
     flags.into_iter().flatten().collect()
 }
 
-/// A higher top speed, with whatever else the goal then needs. Empty if that speed is not enough,
-/// as can be where cores have to be chosen.
-fn flags_with_top_speed(speed: f64, study: &Study) -> Vec<String> {
-    let shown = show::at_least(speed);
-    let faster = study.processor.clone().with_max_speed(shown.parse().unwrap_or(speed));
-    let mut flags = vec![format!("--max-speed {shown}")];
-    if let Err(Error::NoPlan(still)) =
-        faster.and_then(|faster| joulepace::plan(&study.jobs, &faster, &study.goal))
-    {
-        let others = flags_that_would_do(&still, study);
-        if others.is_empty() {
-            return others;
-        }
-        flags.extend(others);
+fn offers_a_limit(why: &NoPlan) -> bool {
+    why.finish_by.or(why.max_latency).or(why.budget).is_some()
+}
+
+/// The top speed that meets the deadlines, and the limits that the goal then needs. `None` if a limit
+/// alone would do, or if that speed is not enough, as can be where cores have to be chosen.
+fn higher_top_speed(why: &NoPlan, study: &Study) -> Option<(f64, NoPlan)> {
+    if offers_a_limit(why) || !study.processor.points().is_empty() {
+        return None;
     }
-    flags
+    let speed = show::at_least(why.overload.as_ref()?.speed?).parse().ok()?;
+    let faster = study.processor.clone().with_max_speed(speed);
+    match faster.and_then(|faster| joulepace::plan(&study.jobs, &faster, &study.goal)) {
+        Err(Error::NoPlan(still)) => offers_a_limit(&still).then_some((speed, *still)),
+        _ => Some((speed, NoPlan::default())),
+    }
 }
 
 fn describe(overload: &Overload, study: &Study) -> String {

@@ -42,6 +42,11 @@ impl Comparison {
     }
 
     fn schedule(&self, py: Python<'_>, name: &str) -> PyResult<Columns> {
+        if name == "against" && self.against.is_some() {
+            return Err(PyValueError::new_err(
+                "\"against\" is your own schedule, of which only the figures are kept; use what you passed in",
+            ));
+        }
         let policies = self.comparison.policies().iter().map(|outcome| outcome.policy);
         let policy = policies.clone().find(|policy| policy.name() == name);
         let columns = self.study.revisit(py, |study| {

@@ -4,12 +4,13 @@ use std::time::{Duration, Instant};
 
 use joulepace::{CurvePoint, Objective};
 use joulepace_cli::answer::{CurveAnswer, objective_key};
-use joulepace_cli::report;
+use joulepace_cli::failure::Failure;
+use joulepace_cli::{report, show};
 use joulepace_io::units;
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 
-use crate::errors::bad_input;
+use crate::errors::{bad_input, raised};
 use crate::report::Report;
 use crate::rows::Columns;
 use crate::study::Study;
@@ -33,8 +34,11 @@ enum Amounts<'py> {
     Texts(Vec<String>),
 }
 
-type Unit = fn(&str) -> Result<f64, joulepace_io::Error>;
-type Query = fn(&joulepace::Curve<'static>, f64) -> joulepace::Result<CurvePoint>;
+#[derive(Clone, Copy)]
+enum Query {
+    Budget,
+    Time,
+}
 
 #[pymethods]
 impl Curve {
@@ -48,7 +52,7 @@ impl Curve {
         let curve = study.solve(py, |study| joulepace::curve(&study.jobs, &study.processor, &study.goal))?;
         let this = Self { study: study.clone(), curve, chosen: None };
         let chosen = match budgets {
-            Some(budgets) => Some(this.query(py, budgets, units::energy, joulepace::Curve::at_budget)?),
+            Some(budgets) => Some(this.query(py, budgets, Query::Budget)?),
             None => points.map(|count| this.spread(py, count)).transpose()?,
         };
         Ok(Self { chosen, ..this })
@@ -59,12 +63,21 @@ impl Curve {
         objective_key(self.curve.objective())
     }
 
+    /// One core's points are all proven, so they need not be solved to tell.
+    fn is_optimal(&self, py: Python<'_>) -> PyResult<bool> {
+        if self.study.inner.processor.cores() == 1 {
+            return Ok(true);
+        }
+        let points = self.chosen_or(py, CurveAnswer::POINTS)?;
+        Ok(CurveAnswer::new(&self.study.inner, &self.curve, points).is_optimal())
+    }
+
     fn at_budget(&self, py: Python<'_>, budgets: Amounts<'_>) -> PyResult<Columns> {
-        Ok(self.columns(&self.query(py, budgets, units::energy, joulepace::Curve::at_budget)?))
+        Ok(self.columns(&self.query(py, budgets, Query::Budget)?))
     }
 
     fn at_time(&self, py: Python<'_>, times: Amounts<'_>) -> PyResult<Columns> {
-        Ok(self.columns(&self.query(py, times, units::duration, joulepace::Curve::at_time)?))
+        Ok(self.columns(&self.query(py, times, Query::Time)?))
     }
 
     fn points(&self, py: Python<'_>, count: Option<usize>) -> PyResult<Columns> {
@@ -110,13 +123,15 @@ impl Curve {
         self.chosen.clone().map_or_else(|| self.spread(py, count), Ok)
     }
 
-    fn query(
-        &self,
-        py: Python<'_>,
-        amounts: Amounts<'_>,
-        unit: Unit,
-        at: Query,
-    ) -> PyResult<Vec<CurvePoint>> {
+    fn query(&self, py: Python<'_>, amounts: Amounts<'_>, query: Query) -> PyResult<Vec<CurvePoint>> {
+        let unit = |text: &str| match query {
+            Query::Budget => units::energy(text),
+            Query::Time => units::duration(text),
+        };
+        let at = |amount| match query {
+            Query::Budget => self.curve.at_budget(amount),
+            Query::Time => self.curve.at_time(amount),
+        };
         let amounts = match amounts {
             Amounts::Numbers(array) => array.to_vec()?,
             Amounts::Texts(texts) => {
@@ -126,16 +141,38 @@ impl Curve {
         self.require_its_jobs(py)?;
         let mut points = Vec::with_capacity(amounts.len());
         while points.len() < amounts.len() {
-            self.study.solve(py, |_| {
+            py.detach(|| -> PyResult<()> {
                 let started = Instant::now();
                 for &amount in amounts[points.len()..].iter().take_while(|_| started.elapsed() < PATIENCE) {
-                    points.push(at(&self.curve, amount)?);
+                    let index = (amounts.len() > 1).then_some(points.len());
+                    points.push(at(amount).map_err(|error| self.refusal(error, query, index))?);
                 }
                 Ok(())
             })?;
             py.check_signals()?;
         }
         Ok(points)
+    }
+
+    /// Names the place among many amounts, and gives the least time as a query takes it.
+    fn refusal(&self, error: joulepace::Error, query: Query, index: Option<usize>) -> PyErr {
+        let mut failure = self.study.failure(error);
+        if let (Failure::NoPlan { message, why, .. }, Query::Time) = (&mut failure, query) {
+            let least = match self.curve.objective() {
+                Objective::Makespan => why.finish_by.map(|finish| finish - self.study.inner.start()),
+                Objective::MeanLatency => why.mean_latency,
+                _ => why.max_latency,
+            };
+            message.extend(
+                least.map(|seconds| format!("\n  on this curve: at_time({})", show::at_least(seconds))),
+            );
+        }
+        if let (Failure::NoPlan { message, .. } | Failure::BadInput(message), Some(index)) =
+            (&mut failure, index)
+        {
+            message.insert_str(0, &format!("at index {index}: "));
+        }
+        raised(failure)
     }
 
     fn columns(&self, points: &[CurvePoint]) -> Columns {

@@ -3,7 +3,6 @@
 use std::io::{self, ErrorKind};
 
 use joulepace_cli::failure::Failure;
-use joulepace_cli::study::Study;
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
 
@@ -13,7 +12,7 @@ pyo3::create_exception!(
     joulepace._native,
     NoPlan,
     PyException,
-    "Holds the message, budget, finish_by, max_latency, mean_latency, the jobs in the way, and `undecided`."
+    "Holds the message, the five limits of `NoPlanError`, the jobs in the way, and `undecided`."
 );
 
 pub(crate) fn bad_input(failure: impl Into<Failure>) -> PyErr {
@@ -30,9 +29,9 @@ pub(crate) fn reading(error: joulepace_io::Error) -> PyErr {
     }
 }
 
-pub(crate) fn in_study(error: joulepace::Error, study: &Study) -> PyErr {
-    match Failure::in_study(error, study) {
-        Failure::NoPlan { message, why } => {
+pub(crate) fn raised(failure: Failure) -> PyErr {
+    match failure {
+        Failure::NoPlan { message, why, max_speed } => {
             let jobs = why.overload.map(|overload| overload.jobs).unwrap_or_default();
             let message = with_keywords(&message);
             NoPlan::new_err((
@@ -40,6 +39,7 @@ pub(crate) fn in_study(error: joulepace::Error, study: &Study) -> PyErr {
                 why.budget,
                 why.finish_by,
                 why.max_latency,
+                max_speed,
                 why.mean_latency,
                 jobs,
                 why.undecided,

@@ -19,7 +19,7 @@ pub(crate) struct Report(
 );
 
 impl Report {
-    /// Writes the page whole or not at all, and never over an input. `page` is given the call.
+    /// Refuses the path of an input, and leaves no partial file behind. `page` is given the call.
     pub(crate) fn write(&self, page: impl FnOnce(&str) -> String) -> PyResult<()> {
         let Self(path, inputs, call) = self;
         let inputs: Vec<&Path> = inputs.iter().map(PathBuf::as_path).collect();

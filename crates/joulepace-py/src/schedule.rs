@@ -28,8 +28,6 @@ struct Given<'py> {
     end: Bound<'py, PyArray1<f64>>,
     speed: Bound<'py, PyArray1<f64>>,
     core: Bound<'py, PyArray1<u32>>,
-    /// The seconds that times may have lost on their way through the columns' type.
-    rounding: f64,
 }
 
 /// Job, core, start, end and speed.
@@ -37,6 +35,14 @@ type Row = (usize, usize, f64, f64, f64);
 
 fn piece((job, core, start, end, speed): Row) -> Piece {
     Piece::new(job, start, end, speed).on_core(core)
+}
+
+impl Schedule {
+    /// `in_nanos` tells that the releases are datetimes or timedeltas.
+    fn with_tolerance(rows: joulepace_io::Schedule, study: &Study, in_nanos: bool) -> Self {
+        let rounding = || CheckAnswer::tolerance_of_columns(&study.inner.clock, &rows.pieces, in_nanos);
+        Self { tolerance: study.tolerance.unwrap_or_else(rounding), rows }
+    }
 }
 
 #[pymethods]
@@ -56,10 +62,10 @@ impl Schedule {
     }
 
     #[staticmethod]
-    fn of_columns(py: Python<'_>, study: &Study, given: Given<'_>) -> PyResult<Self> {
+    fn of_columns(py: Python<'_>, study: &Study, given: Given<'_>, in_nanos: bool) -> PyResult<Self> {
         let (start, end, speed) = (given.start.to_vec()?, given.end.to_vec()?, given.speed.to_vec()?);
         let (names, core, ids) = (given.job, given.core.to_vec()?, &study.inner.ids);
-        let rows = py.detach(|| {
+        Ok(py.detach(|| {
             let (mut rows, mut strangers) = (joulepace_io::Schedule::default(), HashMap::new());
             for (row, name) in names.iter().map(|name| name.trim()).enumerate() {
                 let job = ids.index_of(name).unwrap_or_else(|| {
@@ -70,20 +76,17 @@ impl Schedule {
                 });
                 rows.pieces.push(piece((job, core[row] as usize, start[row], end[row], speed[row])));
             }
-            rows
-        });
-        Ok(Self { rows, tolerance: study.tolerance.unwrap_or(given.rounding) })
+            Self::with_tolerance(rows, study, in_nanos)
+        }))
     }
 
     #[staticmethod]
-    fn read(py: Python<'_>, study: &Study, path: PathBuf) -> PyResult<Self> {
+    fn read(py: Python<'_>, study: &Study, path: PathBuf, in_nanos: bool) -> PyResult<Self> {
         let (ids, clock) = (&study.inner.ids, &study.inner.clock);
         py.detach(|| {
             let rows = joulepace_io::read_schedule(&path, ids, clock, &study.dialect, &|_, _| {})
                 .map_err(reading)?;
-            let tolerance =
-                study.tolerance.unwrap_or_else(|| CheckAnswer::tolerance_of_floats(clock, &rows.pieces));
-            Ok(Self { rows, tolerance })
+            Ok(Self::with_tolerance(rows, study, in_nanos))
         })
     }
 

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use joulepace_cli::failure::Failure;
 use joulepace_cli::study::{self, Hardware};
 use joulepace_io::Dialect;
 use pyo3::prelude::*;
 
 use crate::cpu::Table;
-use crate::errors::{bad_input, in_study};
+use crate::errors::{bad_input, raised};
 use crate::held::Watch;
 use crate::words::{Keywords, with_keywords};
 use crate::workload::Workload;
@@ -18,6 +19,8 @@ pub(crate) struct Study {
     pub(crate) inner: Arc<study::Study>,
     pub(crate) dialect: Dialect,
     pub(crate) tolerance: Option<f64>,
+    /// Runtimes and a load make the work grow with the top speed.
+    work_follows_speed: bool,
     watch: Watch,
 }
 
@@ -37,6 +40,7 @@ impl Study {
             inner: Arc::new(study),
             dialect: dialect.dialect(),
             tolerance: tolerance.tolerance,
+            work_follows_speed: workload.given.work_is_runtime || processor.load.is_some(),
             watch: workload.watch.clone(),
         })
     }
@@ -54,7 +58,14 @@ impl Study {
         py: Python<'_>,
         solver: impl FnOnce(&study::Study) -> joulepace::Result<T> + Send,
     ) -> PyResult<T> {
-        py.detach(|| solver(&self.inner).map_err(|error| in_study(error, &self.inner)))
+        py.detach(|| solver(&self.inner).map_err(|error| raised(self.failure(error))))
+    }
+
+    pub(crate) fn failure(&self, error: joulepace::Error) -> Failure {
+        match error {
+            joulepace::Error::NoPlan(why) => Failure::no_plan(why, &self.inner, !self.work_follows_speed),
+            other => Failure::in_study(other, &self.inner),
+        }
     }
 
     /// Goes back to the jobs, without the GIL, after the user has had the chance to change them.

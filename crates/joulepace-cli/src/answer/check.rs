@@ -46,22 +46,36 @@ struct Json<'c> {
     switches: usize,
 }
 
+/// Whether two offsets differ by no more than a few roundings.
+fn agree(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 4.0 * f64::EPSILON * a.abs().max(1.0)
+}
+
+/// Whether the instant at `offset` is a float's shortest form, as in a file, or its exact value.
+fn is_a_float(clock: &Clock, offset: f64) -> bool {
+    const SECOND: i128 = 1_000_000_000;
+    let nearest: f64 = clock.format(offset).parse().unwrap_or(f64::NAN);
+    let (seconds, nanos) = (clock.origin_nanos() / SECOND, clock.origin_nanos() % SECOND);
+    agree(offset, nearest - seconds as f64 - nanos as f64 / 1e9)
+        || clock.parse(&nearest.to_string()).is_ok_and(|again| again == offset)
+}
+
 impl CheckAnswer<'_> {
-    /// The tolerance for a schedule that was given none. A tool that keeps large times, such as
-    /// Unix times, in plain floats has rounded them, and that shows: each is the shortest form of one.
+    /// The tolerance for a schedule that was given none: what its instants lost in another tool's columns.
     pub fn tolerance_of_floats(clock: &Clock, pieces: &[Piece]) -> f64 {
+        Self::tolerance_of_columns(clock, pieces, clock.is_dates())
+    }
+
+    /// Dates and durations (`in_nanos`) are kept as whole nanoseconds. Large numbers, such as Unix
+    /// times, are kept as plain floats. Either rounding counts only if every instant shows it.
+    pub fn tolerance_of_columns(clock: &Clock, pieces: &[Piece], in_nanos: bool) -> f64 {
+        let instants = || pieces.iter().flat_map(|piece| [piece.start, piece.end]);
         let origin = clock.origin_nanos() as f64 / 1e9;
-        let is_a_float = |offset: f64| {
-            let nearest: f64 = clock.format(offset).parse().unwrap_or(f64::NAN);
-            clock.parse(&nearest.to_string()).is_ok_and(|again| again == offset)
-        };
-        match origin != 0.0
-            && !clock.is_dates()
-            && pieces.iter().all(|piece| is_a_float(piece.start) && is_a_float(piece.end))
-        {
-            true => 2.0 * f64::EPSILON * origin.abs(),
-            false => 0.0,
-        }
+        let are_nanos = in_nanos && instants().all(|offset| agree(offset, (offset * 1e9).round() / 1e9));
+        let are_floats =
+            origin != 0.0 && !clock.is_dates() && instants().all(|offset| is_a_float(clock, offset));
+        let of_floats = if are_floats { 2.0 * f64::EPSILON * origin.abs() } else { 0.0 };
+        if are_nanos { of_floats.max(1e-9) } else { of_floats }
     }
 
     pub fn json(&self) -> String {
