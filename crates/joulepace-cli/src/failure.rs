@@ -38,7 +38,7 @@ impl Failure {
     /// The library's error, with jobs by their ids and instants on the trace's clock.
     pub fn in_study(error: Error, study: &Study) -> Self {
         match error {
-            Error::NoPlan(why) => Self::no_plan(why, study, true),
+            Error::NoPlan(why) => Self::no_plan(why, study),
             Error::InvalidJob { job, message, .. } => {
                 Self::BadInput(format!("job {} {}", study.name(job), with_flags(&message)))
             }
@@ -46,9 +46,8 @@ impl Failure {
         }
     }
 
-    /// `speed_helps` is false where the work grows with the top speed.
-    pub fn no_plan(mut why: Box<NoPlan>, study: &Study, speed_helps: bool) -> Self {
-        let faster = speed_helps.then(|| higher_top_speed(&why, study)).flatten();
+    fn no_plan(mut why: Box<NoPlan>, study: &Study) -> Self {
+        let faster = if study.work_follows_speed { None } else { higher_top_speed(&why, study) };
         let mut flags = flags_that_would_do(&why, study);
         if let Some((speed, still)) = &faster {
             flags.push(format!("--max-speed {}", show::at_least(*speed)));

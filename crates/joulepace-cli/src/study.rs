@@ -66,6 +66,8 @@ pub struct Study {
     pub clock: Clock,
     pub skipped: usize,
     pub speed_unit: Option<String>,
+    /// Whether work was scaled by top speed, so that raising it would not help.
+    pub work_follows_speed: bool,
     /// What was assumed or left out.
     pub notes: Vec<String>,
 }
@@ -88,7 +90,8 @@ impl Study {
             jobs = jobs.scaled(top)?;
         }
         let goal = goal.goal(&clock, jobs.release()[0], &mut notes)?;
-        Ok(Self { jobs, processor, goal, ids, clock, skipped, speed_unit, notes })
+        let work_follows_speed = work_is_runtime || load.is_some();
+        Ok(Self { jobs, processor, goal, ids, clock, skipped, speed_unit, work_follows_speed, notes })
     }
 
     /// The first release.

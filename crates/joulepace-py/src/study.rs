@@ -19,8 +19,6 @@ pub(crate) struct Study {
     pub(crate) inner: Arc<study::Study>,
     pub(crate) dialect: Dialect,
     pub(crate) tolerance: Option<f64>,
-    /// Runtimes and a load make the work grow with the top speed.
-    work_follows_speed: bool,
     watch: Watch,
 }
 
@@ -40,7 +38,6 @@ impl Study {
             inner: Arc::new(study),
             dialect: dialect.dialect(),
             tolerance: tolerance.tolerance,
-            work_follows_speed: workload.given.work_is_runtime || processor.load.is_some(),
             watch: workload.watch.clone(),
         })
     }
@@ -62,10 +59,7 @@ impl Study {
     }
 
     pub(crate) fn failure(&self, error: joulepace::Error) -> Failure {
-        match error {
-            joulepace::Error::NoPlan(why) => Failure::no_plan(why, &self.inner, !self.work_follows_speed),
-            other => Failure::in_study(other, &self.inner),
-        }
+        Failure::in_study(error, &self.inner)
     }
 
     /// Goes back to the jobs, without the GIL, after the user has had the chance to change them.

@@ -62,10 +62,7 @@ fn is_a_float(clock: &Clock, offset: f64) -> bool {
 
 impl CheckAnswer<'_> {
     /// The tolerance for a schedule that was given none: what its instants lost in another tool's columns.
-    pub fn tolerance_of_floats(clock: &Clock, pieces: &[Piece]) -> f64 {
-        Self::tolerance_of_columns(clock, pieces, clock.is_dates())
-    }
-
+    ///
     /// Dates and durations (`in_nanos`) are kept as whole nanoseconds. Large numbers, such as Unix
     /// times, are kept as plain floats. Either rounding counts only if every instant shows it.
     pub fn tolerance_of_columns(clock: &Clock, pieces: &[Piece], in_nanos: bool) -> f64 {

@@ -52,8 +52,8 @@ pub(super) fn schedule(
         joulepace_io::read_schedule(path, &study.ids, &study.clock, &args.dialect.dialect(), &report)?;
     drop(progress);
     terminal::notes(&schedule.notes);
-    let tolerance = tolerance
-        .tolerance
-        .unwrap_or_else(|| CheckAnswer::tolerance_of_floats(&study.clock, &schedule.pieces));
+    let tolerance = tolerance.tolerance.unwrap_or_else(|| {
+        CheckAnswer::tolerance_of_columns(&study.clock, &schedule.pieces, study.clock.is_dates())
+    });
     Ok((schedule, tolerance))
 }

@@ -70,6 +70,8 @@ fn deadlines_beyond_top_speed_name_the_jobs_and_the_speed() {
     assert_says(&message, "from 2 to 5, 2 jobs (y, z) need speed 2.3333, and top speed is 2");
     assert_says(&message, "--max-speed 2.33334");
     folder.json("plan jobs.csv --max-speed 2.33334");
+    // Run times grow with top speed, so a higher one is no remedy.
+    assert!(!folder.failure("plan jobs.csv --max-speed 2 --runtime work", 1).contains("--max-speed"));
     assert_says(
         &folder.failure("plan jobs.csv --max-speed 2 --budget 1", 1),
         "--max-speed 2.33334 --budget 38.1389",
