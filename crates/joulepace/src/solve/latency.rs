@@ -36,5 +36,15 @@ fn first_guess(problem: &Problem, lanes: &[Lane<'_>], spare: f64) -> f64 {
     let work: f64 = lanes.iter().map(|lane| lane.jobs.total_work()).sum();
     let affordable = processor.energy_per_work(slowest) + spare / work;
     let speed = first_where(slowest, processor.top(), |speed| processor.energy_per_work(speed) >= affordable);
-    race::latency_in_order(lanes, speed)
+    race::latency_in_order(lanes, speed).min(mean_window(lanes))
+}
+
+/// The mean length of the jobs' own windows, above which a limit changes little; infinite if some
+/// job has none.
+fn mean_window(lanes: &[Lane<'_>]) -> f64 {
+    let total = |lane: &Lane<'_>| match lane.jobs.deadline() {
+        Some(deadline) => deadline.iter().zip(lane.jobs.release()).map(|(due, release)| due - release).sum(),
+        None => f64::INFINITY,
+    };
+    lanes.iter().map(total).sum::<f64>() / lanes.iter().map(|lane| lane.jobs.len()).sum::<usize>() as f64
 }

@@ -9,7 +9,7 @@ const PRECISION: f64 = 1e-12;
 /// Aiming this share of the spare energy below the budget makes the last step land within it.
 const AIM_BELOW: f64 = 2e-13;
 
-/// Without a bracket, one step multiplies or divides the limit by at most this.
+/// Without a bracket, steps multiply or divide the limit by a factor that grows to this.
 const LONGEST_STEP: f64 = 1e4;
 
 /// Enough to cross all floats in the longest steps, and then to halve a bracket to nothing.
@@ -65,6 +65,7 @@ impl Search {
             let shortest_step = self.resolution.max(PRECISION * limit);
             // Steps that find no bracket must grow, or they would creep along a flat.
             let bold_step = shortest_step * 4_f64.powi(trials.len().saturating_sub(10) as i32);
+            let longest_step = 4_f64.powi(trials.len() as i32).min(LONGEST_STEP);
             let estimate = estimate(&trials);
             limit = match (dear, cheap.as_ref().map(|cheap| cheap.0)) {
                 (Some(dear), Some(cheap)) if cheap - dear <= 2.0 * shortest_step => break,
@@ -74,15 +75,19 @@ impl Search {
                     {
                         estimate.max(dear + shortest_step).min(cheap - shortest_step)
                     }
+                    // The aim is a hair below the budget, so an affordable limit can lie past it.
+                    Some(estimate) if (cheap..cheap + 1e3 * shortest_step).contains(&estimate) => {
+                        (cheap - shortest_step - 4.0 * (estimate - cheap)).max(f64::midpoint(dear, cheap))
+                    }
                     _ => dear.sqrt() * cheap.sqrt(),
                 },
                 (Some(_), None) => {
                     let estimate = estimate.filter(|&estimate| estimate >= limit).unwrap_or(4.0 * limit);
-                    estimate.max(limit + bold_step).min(limit * LONGEST_STEP).min(self.high)
+                    estimate.max(limit + bold_step).min(limit * longest_step).min(self.high)
                 }
                 (None, _) => {
                     let estimate = estimate.filter(|&estimate| estimate <= limit).unwrap_or(limit / 4.0);
-                    estimate.min(limit - bold_step).max(limit / LONGEST_STEP).max(self.low)
+                    estimate.min(limit - bold_step).max(limit / longest_step).max(self.low)
                 }
             };
         }
@@ -95,12 +100,13 @@ fn estimate(trials: &[Trial]) -> Option<f64> {
     /// Below this the energy has as good as reached its least, and its logarithm says nothing.
     const FLAT: f64 = 1e-6;
     let last = trials[trials.len() - 1];
+    let lowest_affordable = trials.iter().rfind(|trial| trial.excess <= 1.0);
     let mut telling = trials.iter().rev().filter(|trial| trial.excess > FLAT && trial.excess.is_finite());
     let estimate = match (telling.next()?, telling.next(), telling.next()) {
         (only, None, _) if only.limit == last.limit => only.limit * only.excess.sqrt(),
         (_, None, _) => return None,
         // A table's energy reaches its least along straight lines, which logarithms would bend.
-        (a, Some(b), _) if trials.iter().any(|trial| trial.excess <= FLAT) => {
+        (a, Some(b), _) if lowest_affordable.is_some_and(|trial| trial.excess <= FLAT) => {
             a.limit + (b.limit - a.limit) * (1.0 - a.excess) / (b.excess - a.excess)
         }
         (a, Some(b), c) => {
