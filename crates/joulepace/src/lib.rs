@@ -1,9 +1,9 @@
 //! An exact planner for trading energy against time.
 //!
-//! A processor that runs slower spends less energy on the same work. Given [`Jobs`], a
-//! [`Processor`] and a [`Goal`], [`plan()`] says how fast to run and when. [`curve()`] gives the
-//! whole trade-off, and [`check()`] replays any schedule and proves how far it is from the best.
-//! [`compare()`] shows what the plan saves over other policies.
+//! Work done slowly costs less energy. From [`Jobs`], a [`Processor`] and a [`Goal`], [`plan()`]
+//! computes the optimal speed for every moment. [`curve()`] gives the whole trade-off, [`check()`]
+//! replays any schedule and proves how far it is from the best, and [`compare()`] sets the optimum
+//! beside simpler policies.
 //!
 //! ```
 //! use joulepace::{Goal, Jobs, Processor, check, plan};

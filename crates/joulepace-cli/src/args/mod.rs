@@ -14,8 +14,8 @@ pub use reading::{DialectArgs, ReadingArgs};
 
 /// An exact planner for trading energy against time.
 ///
-/// A processor that runs slower spends less energy on the same work. Given jobs and a power model,
-/// joulepace says how fast to run and when.
+/// Work done slowly costs less energy. From your jobs and a power model, joulepace computes the
+/// optimal speed for every moment, and proves it.
 #[derive(Parser)]
 #[command(
     name = "joulepace",
@@ -106,7 +106,7 @@ pub(crate) struct PlanArgs {
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
     pub(crate) json: bool,
-    /// Write a row for each stretch of one job at one speed; - is standard output
+    /// Write which job runs when, and how fast; - is standard output
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub(crate) schedule: Option<PathBuf>,
     /// Write a row for each stretch of one speed, idling included; - is standard output

@@ -42,7 +42,7 @@ pub struct PowerArgs {
     /// Power added at every running speed, such as 30mW [default: 0]
     #[arg(long, value_name = "POWER", value_parser = units::power, allow_hyphen_values = true)]
     static_power: Option<f64>,
-    /// Power while waiting [default: the file's figure, else the static power]
+    /// Power while no job runs [default: from the power file, or --static-power]
     #[arg(long, value_name = "POWER", value_parser = units::power, allow_hyphen_values = true)]
     idle_power: Option<f64>,
     /// Never run slower than this, such as 400MHz

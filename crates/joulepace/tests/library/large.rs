@@ -1,4 +1,4 @@
-//! A million jobs, where rounding has had time to build up.
+//! Traces long enough for small rounding errors to add up.
 
 use fastrand::Rng;
 use joulepace::{Goal, Jobs, Processor, plan};
