@@ -10,6 +10,8 @@ pub(crate) mod race;
 mod search;
 mod tradeoff;
 
+use std::cell::LazyCell;
+
 use crate::error::{Error, NoPlan, Result};
 use crate::goal::Objective;
 use crate::mean_latency;
@@ -48,14 +50,13 @@ pub(crate) fn least_energy(problem: &Problem, lanes: &[Lane<'_>]) -> Solution {
     let processor = &problem.processor;
     // The cores idle together, so when to stop is a question for all of them.
     let is_shared = processor.cores() > 1;
-    let cheapest = || Tradeoff::new(problem, lanes).cheapest();
-    let end =
-        if is_shared && problem.time_costs_energy() { cheapest().finish.value() } else { f64::INFINITY };
+    let cheapest = LazyCell::new(|| Tradeoff::new(problem, lanes).cheapest());
+    let end = if is_shared && problem.time_costs_energy() { cheapest.finish.value() } else { f64::INFINITY };
     let mut solution =
         ending_by(problem, lanes, end, if is_shared { processor.floor() } else { problem.closing_speed() });
     if solution.finish.value() == f64::INFINITY && problem.time_costs_energy() {
         // Idle time is no longer the difference of two lengths.
-        solution.energy = cheapest().energy;
+        solution.energy = cheapest.energy;
     }
     solution
 }

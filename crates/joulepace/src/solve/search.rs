@@ -62,36 +62,44 @@ impl Search {
             } else {
                 dear = Some(limit);
             }
-            let shortest_step = self.resolution.max(PRECISION * limit);
-            // Steps that find no bracket must grow, or they would creep along a flat.
-            let bold_step = shortest_step * 4_f64.powi(trials.len().saturating_sub(10) as i32);
-            let longest_step = 4_f64.powi(trials.len() as i32).min(LONGEST_STEP);
-            let estimate = estimate(&trials);
-            limit = match (dear, cheap.as_ref().map(|cheap| cheap.0)) {
-                (Some(dear), Some(cheap)) if cheap - dear <= 2.0 * shortest_step => break,
-                (Some(dear), Some(cheap)) => match estimate {
-                    Some(estimate)
-                        if (dear..=cheap).contains(&estimate) && !has_stalled(&trials, estimate) =>
-                    {
-                        estimate.max(dear + shortest_step).min(cheap - shortest_step)
-                    }
-                    // The aim is a hair below the budget, so an affordable limit can lie past it.
-                    Some(estimate) if (cheap..cheap + 1e3 * shortest_step).contains(&estimate) => {
-                        (cheap - shortest_step - 4.0 * (estimate - cheap)).max(f64::midpoint(dear, cheap))
-                    }
-                    _ => dear.sqrt() * cheap.sqrt(),
-                },
-                (Some(_), None) => {
-                    let estimate = estimate.filter(|&estimate| estimate >= limit).unwrap_or(4.0 * limit);
-                    estimate.max(limit + bold_step).min(limit * longest_step).min(self.high)
-                }
-                (None, _) => {
-                    let estimate = estimate.filter(|&estimate| estimate <= limit).unwrap_or(limit / 4.0);
-                    estimate.min(limit - bold_step).max(limit / longest_step).max(self.low)
-                }
+            let Some(next) = self.next_limit(&trials, dear, cheap.as_ref().map(|cheap| cheap.0)) else {
+                break;
             };
+            limit = next;
         }
         cheap
+    }
+
+    /// What to try after `trials`, given the highest limit that is too `dear` and the lowest that is
+    /// `cheap` enough. `None` once those two have met.
+    fn next_limit(&self, trials: &[Trial], dear: Option<f64>, cheap: Option<f64>) -> Option<f64> {
+        let limit = trials.last()?.limit;
+        let shortest_step = self.resolution.max(PRECISION * limit);
+        // Steps that find no bracket must grow, or they would creep along a flat.
+        let bold_step = shortest_step * 4_f64.powi(trials.len().saturating_sub(10) as i32);
+        let longest_step = 4_f64.powi(trials.len() as i32).min(LONGEST_STEP);
+        let estimate = estimate(trials);
+        Some(match (dear, cheap) {
+            (Some(dear), Some(cheap)) if cheap - dear <= 2.0 * shortest_step => return None,
+            (Some(dear), Some(cheap)) => match estimate {
+                Some(estimate) if (dear..=cheap).contains(&estimate) && !has_stalled(trials, estimate) => {
+                    estimate.max(dear + shortest_step).min(cheap - shortest_step)
+                }
+                // The aim is a hair below the budget, so an affordable limit can lie past it.
+                Some(estimate) if (cheap..cheap + 1e3 * shortest_step).contains(&estimate) => {
+                    (cheap - shortest_step - 4.0 * (estimate - cheap)).max(f64::midpoint(dear, cheap))
+                }
+                _ => dear.sqrt() * cheap.sqrt(),
+            },
+            (Some(_), None) => {
+                let estimate = estimate.filter(|&estimate| estimate >= limit).unwrap_or(4.0 * limit);
+                estimate.max(limit + bold_step).min(limit * longest_step).min(self.high)
+            }
+            (None, _) => {
+                let estimate = estimate.filter(|&estimate| estimate <= limit).unwrap_or(limit / 4.0);
+                estimate.min(limit - bold_step).max(limit / longest_step).max(self.low)
+            }
+        })
     }
 }
 
