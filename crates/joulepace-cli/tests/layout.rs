@@ -11,10 +11,10 @@ const LAYERS: [&[&str]; 7] = [
     &["message", "numeric", "threads"],
     &["error"],
     &["model"],
-    &["replay", "shape"],
+    &["fit", "replay", "shape"],
     &["solve"],
     &["check", "plan"],
-    &["compare", "curve"],
+    &["compare", "curve", "periodic"],
 ];
 
 /// A path from a crate's root.

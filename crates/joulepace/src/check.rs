@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::model::{Goal, Jobs, Objective, Piece, Processor};
 use crate::numeric::tick;
 use crate::replay::{Rules, Verdict};
-use crate::solve::{bound, pose};
+use crate::solve::{bound, budget_of, own_method, pose};
 
 /// Replays `schedule`, whose pieces may come in any order, against the jobs and the goal's limits.
 ///
@@ -47,8 +47,10 @@ pub fn check_within(
     schedule: &[Piece],
     tolerance: f64,
 ) -> Result<Verdict> {
+    let method = own_method(jobs, &processor.machine, goal)?;
     let problem = pose(jobs, &processor.machine, goal)?;
-    let replay = Rules { jobs, problem: &problem, budget: goal.budget, tolerance }.replay(schedule)?;
+    let replay =
+        Rules { jobs, problem: &problem, budget: budget_of(goal, &problem), tolerance }.replay(schedule)?;
     let mut verdict = replay.verdict;
     // The true finish lies between two floats. The bound is worked out for the later, and moved back.
     let (windows, finish) = (problem.windows(jobs), verdict.finish);
@@ -65,7 +67,11 @@ pub fn check_within(
         limits = limits.within(replay.kept_latency);
     }
     if verdict.finish >= jobs.last_release() {
-        verdict.energy_bound = bound::least_energy(&problem.under(limits), jobs, overrun);
+        let held = problem.under(limits);
+        let own_bound = method.and_then(|method| bound::by_limits(method, &held, jobs));
+        verdict.cost_bound = own_bound.filter(|_| goal.price.is_some());
+        let is_own = method.is_some() && goal.price.is_none();
+        verdict.energy_bound = if is_own { own_bound } else { bound::least_energy(&held, jobs, overrun) };
     }
     Ok(verdict)
 }

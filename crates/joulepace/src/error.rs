@@ -36,6 +36,17 @@ pub enum Error {
         #[doc(hidden)]
         parts: Message,
     },
+    /// Energy may be used at a time that has no price.
+    #[error(
+        "there is no price from {start} to {end}; give `price` a step for that time, or set an earlier limit"
+    )]
+    #[non_exhaustive]
+    NoPrice {
+        /// When the first such time starts.
+        start: f64,
+        /// When it ends.
+        end: f64,
+    },
     /// The input is sound, but no schedule meets the goal.
     #[error("{0}")]
     NoPlan(Box<NoPlan>),
@@ -70,7 +81,7 @@ pub(crate) fn require(name: &'static str, value: f64, holds: bool, expected: &st
 
 /// Why no schedule meets a goal, and the nearest goal that one does meet.
 ///
-/// Setting all of `budget`, `finish_by`, `duration` and `max_latency` that are `Some` gives a plan.
+/// Setting all of `budget`, `lifetime`, `finish_by`, `duration` and `max_latency` that are `Some` gives a plan.
 /// All are `None` when the jobs' own deadlines are what cannot be met.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -80,6 +91,10 @@ pub struct NoPlan {
     pub overload: Option<Overload>,
     /// The least budget that would do, in joules.
     pub budget: Option<f64>,
+    /// The longest life that the battery can have, in seconds, where the goal's lifetime is too long.
+    pub lifetime: Option<f64>,
+    /// The share of its top speed that the busiest core's periodic tasks need, where they overload it.
+    pub utilization: Option<f64>,
     /// The earliest finish time that would do.
     pub finish_by: Option<f64>,
     /// The least duration that would do, in seconds, where the goal's is too short.
@@ -103,8 +118,11 @@ pub struct Overload {
     /// The jobs, by input index.
     pub jobs: Vec<usize>,
     /// The speed they need; `None` when a job is due no later than its release. Where jobs have cores
-    /// to choose from, some core needs at least this, and it may not be enough.
+    /// to choose from, some core needs at least this, and it may not be enough. Jobs with stalls or
+    /// kinds have `seconds` in its place.
     pub speed: Option<f64>,
+    /// The time that jobs with stalls or kinds take at top speed.
+    pub seconds: Option<f64>,
 }
 
 impl NoPlan {
@@ -126,12 +144,16 @@ impl fmt::Display for NoPlan {
         } else {
             "no plan meets the goal"
         })?;
-        if let Some(Overload { start, end, jobs, speed }) = &self.overload {
+        if let Some(Overload { start, end, jobs, speed, seconds }) = &self.overload {
             let count = jobs.len();
-            match speed {
-                Some(speed) => write!(f, ": {count} job(s) need speed {speed} from {start} to {end}")?,
-                None => write!(f, ": {count} job(s) released at {start} or later are due by {end}")?,
+            match (speed, seconds) {
+                (Some(speed), _) => write!(f, ": {count} job(s) need speed {speed} from {start} to {end}")?,
+                (_, Some(seconds)) => write!(f, ": {count} job(s) need {seconds} s from {start} to {end}")?,
+                _ => write!(f, ": {count} job(s) released at {start} or later are due by {end}")?,
             }
+        }
+        if let Some(share) = self.utilization {
+            write!(f, "; the utilization is {share}")?;
         }
         if let Some(seconds) = self.mean_latency {
             write!(f, ": the mean latency is {seconds} even at top speed")?;
@@ -141,6 +163,7 @@ impl fmt::Display for NoPlan {
             ("duration", self.duration),
             ("max_latency", self.max_latency),
             ("budget", self.budget),
+            ("lifetime", self.lifetime),
         ]
         .into_iter()
         .filter_map(|(name, value)| Some(format!("`{name}` = {}", value?)))

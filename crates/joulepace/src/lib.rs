@@ -42,6 +42,7 @@ mod error;
 
 mod model;
 
+mod fit;
 mod replay;
 mod shape;
 
@@ -52,13 +53,16 @@ mod plan;
 
 mod compare;
 mod curve;
+mod periodic;
 
 pub use check::{check, check_within};
-pub use compare::{Comparison, Governor, LeftOut, Outcome, Policy, compare};
-#[doc(hidden)]
-pub use compare::{RecordedCluster, Task};
+pub use compare::*;
 pub use curve::{Curve, CurvePoint, MAX_POINTS, curve};
 pub use error::{Error, NoPlan, Overload, Result};
-pub use model::{Goal, Jobs, MAX_JOBS, Objective, OperatingPoint, Piece, Processor, Stretch};
-pub use plan::{Block, Plan, plan};
+pub use fit::*;
+pub use model::{
+    Goal, Jobs, MAX_JOBS, Objective, OperatingPoint, Piece, Price, Processor, SleepState, State, Stretch,
+};
+pub use periodic::*;
+pub use plan::{Block, Plan, Usage, plan};
 pub use replay::{Verdict, Violation, ViolationKind};

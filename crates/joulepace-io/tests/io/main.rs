@@ -3,5 +3,6 @@
 mod cpu;
 mod kernel;
 mod output;
+mod signals;
 mod traces;
 mod units;

@@ -5,6 +5,7 @@ mod governor;
 mod online;
 mod policy;
 mod recipe;
+mod single;
 
 use std::sync::OnceLock;
 

@@ -3,6 +3,8 @@
 mod latency;
 mod makespan;
 mod mean_latency;
+mod priced;
+mod replanned;
 mod searched;
 mod tracer;
 
@@ -14,7 +16,7 @@ use crate::message::option;
 use crate::model::{Aim, Goal, Jobs, Objective, Processor};
 use crate::solve::mean_latency::Queue;
 use crate::solve::settled::require_feasible;
-use crate::solve::{Method, in_terms_of};
+use crate::solve::{Method, budget_of, in_terms_of};
 use mean_latency::Priced;
 pub use tracer::CurvePoint;
 use tracer::{Extent, Tracer};
@@ -48,16 +50,21 @@ pub fn curve<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<
             "; leave that out for a floor, or plan each limit by itself"
         )));
     }
+    if goal.price.is_some() {
+        let tracer = priced::tracer(jobs, &processor.machine, goal)?;
+        return Ok(Curve { tracer, objective: Objective::MaxLatency, budget: None });
+    }
     let (method, problem) = Method::choose(jobs, &processor.machine, goal)?;
     let (objective, extent) = (goal.objective, Extent::of(jobs));
     let tracer: Result<Box<dyn Tracer>> = match method {
         Method::Settled(lanes) => require_feasible(&problem, &lanes, Aim::LeastEnergy)
             .map(|()| searched::of_lanes(&problem, lanes, objective, extent)),
+        Method::ByLimits(method) => replanned::tracer(&problem, method, objective, extent),
         Method::Assigning => searched::of_jobs(&problem, jobs, objective, extent),
         Method::MeanLatency => Ok(Box::new(Priced { queue: Queue::new(problem.clone(), jobs), extent })),
     };
     let tracer = tracer.map_err(|error| in_terms_of(goal, &problem, jobs, error))?;
-    Ok(Curve { tracer, objective, budget: goal.budget })
+    Ok(Curve { tracer, objective, budget: budget_of(goal, &problem) })
 }
 
 /// Least energy against time. Made by [`curve`].

@@ -16,12 +16,14 @@ pub struct CurvePoint {
     pub seconds_per_joule: Option<f64>,
     /// Where the point is not proven optimal, a time that no schedule with its energy can beat.
     pub lower_bound: Option<f64>,
+    /// What the energy costs, if the goal has a price.
+    pub cost: Option<f64>,
 }
 
 impl CurvePoint {
     pub(super) fn new(energy: f64, time: f64) -> Result<Self> {
         match energy.is_finite() && time.is_finite() {
-            true => Ok(Self { energy, time, seconds_per_joule: None, lower_bound: None }),
+            true => Ok(Self { energy, time, seconds_per_joule: None, lower_bound: None, cost: None }),
             false => Err(Error::out_of_range()),
         }
     }

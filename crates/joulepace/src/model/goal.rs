@@ -1,6 +1,9 @@
 //! What a plan is asked to do.
 
-use crate::error::{NoPlan, Result, require};
+use super::price::Price;
+use crate::error::{Error, NoPlan, Result, require};
+use crate::message;
+use crate::message::option;
 
 /// What a budget buys.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -41,6 +44,9 @@ pub struct Goal {
     pub(crate) slowdown: Option<f64>,
     pub(crate) stay_on: bool,
     pub(crate) duration: Option<f64>,
+    pub(crate) battery: Option<f64>,
+    pub(crate) lifetime: Option<f64>,
+    pub(crate) price: Option<Price>,
 }
 
 impl Goal {
@@ -85,6 +91,25 @@ impl Goal {
         Self { duration: Some(seconds), ..self }
     }
 
+    /// Draw from a battery of `joules`, for [`Plan::battery_life`](crate::Plan::battery_life).
+    pub fn battery(self, joules: f64) -> Self {
+        Self { battery: Some(joules), ..self }
+    }
+
+    /// Make the [`battery`](Self::battery) last `seconds`, with the jobs repeated for that long. That
+    /// is a budget, which buys the longest latency unless a later [`minimize`](Self::minimize) differs.
+    ///
+    /// The jobs stand for the [`duration`](Self::duration), or else for the time up to their last
+    /// limit, or else for that up to one mean gap after their last release.
+    pub fn lifetime(self, seconds: f64) -> Self {
+        Self { lifetime: Some(seconds), objective: Objective::MaxLatency, ..self }
+    }
+
+    /// Minimize the cost at `price`, and not the energy. It implies [`stay_on`](Self::stay_on).
+    pub fn price(self, price: Price) -> Self {
+        Self { price: Some(price), ..self }
+    }
+
     /// The nearest goal that `why` names.
     pub(crate) fn eased(&self, why: &NoPlan) -> Self {
         Self {
@@ -92,7 +117,8 @@ impl Goal {
             finish_by: why.finish_by.or(self.finish_by),
             max_latency: why.max_latency.or(self.max_latency),
             duration: why.duration.or(self.duration),
-            ..*self
+            lifetime: why.lifetime.or(self.lifetime),
+            ..self.clone()
         }
     }
 
@@ -104,6 +130,18 @@ impl Goal {
         given("finish_by", self.finish_by, |_| true, "of seconds")?;
         given("max_latency", self.max_latency, |seconds| seconds > 0.0, "above 0")?;
         given("slowdown", self.slowdown, |fraction| fraction >= 0.0, "of at least 0")?;
-        given("duration", self.duration, |seconds| seconds > 0.0, "above 0")
+        given("duration", self.duration, |seconds| seconds > 0.0, "above 0")?;
+        given("battery", self.battery, |joules| joules > 0.0, "above 0")?;
+        given("lifetime", self.lifetime, |seconds| seconds > 0.0, "above 0")?;
+        let lifetime = option("lifetime");
+        match (self.lifetime, self.battery, self.budget) {
+            (Some(_), None, _) => {
+                Err(Error::invalid(message!(lifetime, " is that of a battery; give ", option("battery"))))
+            }
+            (Some(_), _, Some(_)) => {
+                Err(Error::invalid(message!(lifetime, " sets the ", option("budget"), "; give one of them")))
+            }
+            _ => Ok(()),
+        }
     }
 }

@@ -6,12 +6,14 @@
 use std::ops::{Add, Range};
 
 use super::power::PowerModel;
+use super::sleep::SleepState;
 use crate::numeric::{Sum, tick};
 
 /// Which cores are paid for, and for how long.
 #[derive(Clone, Copy)]
 pub(crate) struct Ledger<'m> {
     pub(crate) power: &'m PowerModel,
+    pub(super) sleep: &'m [SleepState],
     pub(super) cores: f64,
     pub(super) origin: f64,
     pub(super) horizon: Option<f64>,
@@ -53,7 +55,7 @@ impl Add for Cost {
 impl<'m> Ledger<'m> {
     /// One core that is paid for throughout `span`.
     pub(crate) fn of_core(power: &'m PowerModel, span: Range<f64>) -> Self {
-        Self { power, cores: 1.0, origin: span.start, horizon: Some(span.end) }
+        Self { power, sleep: &[], cores: 1.0, origin: span.start, horizon: Some(span.end) }
     }
 
     /// The joules of `work` at a mean `speed`, with any idling that this mean includes.
@@ -81,6 +83,15 @@ impl<'m> Ledger<'m> {
         if self.power.idle() > 0.0 { self.power.idle() * core_seconds } else { 0.0 }
     }
 
+    /// The least joules for one core's `gap`, and the sleep state that it is spent in, if any.
+    #[inline]
+    pub(crate) fn resting(self, gap: Range<f64>) -> (f64, Option<u8>) {
+        let (seconds, rounding) = (gap.end - gap.start, 4.0 * tick(self.origin, gap.end));
+        let fitting = self.sleep.iter().zip(0..).filter(|(state, _)| state.time <= seconds + rounding);
+        let asleep = fitting.map(|(state, place)| (state.power * seconds + state.energy, Some(place)));
+        asleep.fold((self.idling(seconds), None), |best, next| if next.0 < best.0 { next } else { best })
+    }
+
     /// The energy of all cores from `finish` to the horizon.
     #[inline]
     pub(crate) fn after(self, finish: f64) -> f64 {
@@ -92,7 +103,7 @@ impl<'m> Ledger<'m> {
         self.horizon.map_or(0.0, |_| self.idling(self.cores))
     }
 
-    /// All the energy of a schedule whose running comes to `cost` and ends at `finish`.
+    /// All the energy of a schedule that never sleeps, whose running comes to `cost` and ends at `finish`.
     pub(crate) fn total(self, cost: Cost, finish: Sum) -> f64 {
         let end = self.horizon.map_or(finish, |horizon| finish.at_least(horizon));
         let idle = (end + -self.origin).times(self.cores).since(cost.busy);

@@ -2,14 +2,18 @@
 
 use super::goal::Objective;
 use super::jobs::Jobs;
+use super::lane::Lane;
 use super::ledger::Ledger;
 use super::power::PowerModel;
+use super::price::Price;
 use super::processor::Machine;
 use super::windows::{Limits, Windows};
+use crate::error::Result;
 
 /// What to make as small as the limits allow.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Aim {
+    /// Or the least cost, where there is a price.
     LeastEnergy,
     /// The objective, for at most these joules.
     Spend(f64, Objective),
@@ -26,6 +30,8 @@ pub(crate) struct Problem {
     pub(crate) horizon: Option<f64>,
     /// Whether the horizon is the end of a duration. Otherwise it is the last time limit.
     pub(crate) has_duration: bool,
+    /// It covers all the time in which energy may be used.
+    pub(crate) price: Option<Price>,
 }
 
 impl Problem {
@@ -40,6 +46,16 @@ impl Problem {
             Objective::Makespan => self.limits.ending(self.origin + seconds),
             _ => self.limits.within(seconds),
         })
+    }
+
+    /// A problem and lanes with no stalls or kinds, whose top speed can do just what that of these can.
+    pub(crate) fn plain_at_top<'a>(&self, lanes: &[Lane<'a>]) -> Result<(Self, Vec<Lane<'a>>)> {
+        if lanes.iter().all(|lane| lane.jobs.own_curves(&self.machine).is_none()) {
+            return Ok((self.clone(), lanes.to_vec()));
+        }
+        let top = |kind| self.machine.of_kind(kind).top();
+        let timed = lanes.iter().map(|lane| Ok(Lane { core: lane.core, jobs: lane.jobs.timed_at(top)? }));
+        Ok((Self { machine: self.machine.at_unit_speed(), ..self.clone() }, timed.collect::<Result<_>>()?))
     }
 
     pub(crate) fn windows<'j>(&self, jobs: &'j Jobs<'_>) -> Windows<'j> {
@@ -57,7 +73,13 @@ impl Problem {
 
     #[inline]
     pub(crate) fn ledger(&self) -> Ledger<'_> {
-        Ledger { power: self.power(), cores: self.cores() as f64, origin: self.origin, horizon: self.horizon }
+        Ledger {
+            power: self.power(),
+            sleep: &self.machine.sleep,
+            cores: self.cores() as f64,
+            origin: self.origin,
+            horizon: self.horizon,
+        }
     }
 
     /// Whether finishing later adds idle energy to the count.

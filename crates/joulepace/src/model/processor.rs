@@ -3,20 +3,47 @@
 use std::sync::Arc;
 
 use super::power::{Form, Law, OperatingPoint, PowerModel, Settings, validated};
+use super::sleep::SleepState;
 use crate::error::{Error, Result, require};
 use crate::message;
 use crate::message::option;
 
 const MAX_CORES: usize = 1 << 20;
+const MAX_SLEEP_STATES: usize = 16;
 
 /// All that the solvers know of the hardware. A [`Processor`] builds it.
 #[derive(Clone, Debug)]
 pub(crate) struct Machine {
-    /// That of each core.
+    /// That of each core. Where jobs have kinds, that of the first.
     pub(crate) power: PowerModel,
+    /// One for each kind of job, and at least one. All have the same idle power.
+    pub(crate) kinds: Arc<[PowerModel]>,
+    pub(crate) sleep: Arc<[SleepState]>,
     pub(crate) cores: usize,
     /// Whether all cores run at one speed at a time.
     pub(crate) shared_clock: bool,
+}
+
+impl Machine {
+    /// One core that never sleeps.
+    fn of(power: PowerModel) -> Self {
+        Self { kinds: [power.clone()].into(), power, sleep: [].into(), cores: 1, shared_clock: false }
+    }
+
+    /// The same cores with other power models, of which there is at least one.
+    pub(crate) fn with_kinds(&self, kinds: Vec<PowerModel>) -> Self {
+        Self { power: kinds[0].clone(), kinds: kinds.into(), ..self.clone() }
+    }
+
+    #[inline]
+    pub(crate) fn of_kind(&self, kind: u32) -> &PowerModel {
+        &self.kinds[kind as usize]
+    }
+
+    /// As many cores, with speed 1 alone: for jobs whose work is their time.
+    pub(crate) fn at_unit_speed(&self) -> Self {
+        Self { cores: self.cores, ..Self::of(PowerModel::unit()) }
+    }
 }
 
 /// A power model, with its range of speeds, its idle power and its number of cores.
@@ -36,6 +63,10 @@ pub(crate) struct Machine {
 #[derive(Clone, Debug)]
 pub struct Processor {
     settings: Settings,
+    /// The tables of the kinds after the first.
+    more_tables: Vec<Arc<Vec<OperatingPoint>>>,
+    /// Those of one node.
+    sleep: Vec<SleepState>,
     pub(crate) machine: Machine,
 }
 
@@ -77,6 +108,23 @@ impl Processor {
         Self::of(Form::Table(Arc::new(validated(points.into_iter().map(Into::into).collect())?)))
     }
 
+    /// A table for each [kind](crate::Jobs::with_kind) of job, in order. All other settings hold for each.
+    ///
+    /// [`points`](Self::points), [`power`](Self::power) and the like then speak of the first;
+    /// [`kind`](Self::kind) gives any.
+    ///
+    /// # Errors
+    ///
+    /// There is no table, or as for [`table`](Self::table).
+    pub fn tables(
+        tables: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<OperatingPoint>>>,
+    ) -> Result<Self> {
+        let mut tables = tables.into_iter().map(|points| points.into_iter().map(Into::into).collect());
+        let first: Vec<OperatingPoint> = tables.next().unwrap_or_default();
+        let more_tables = tables.map(|points| validated(points).map(Arc::new)).collect::<Result<_>>()?;
+        Self { more_tables, ..Self::table(first)? }.with(|_| {})
+    }
+
     /// Your own convex function from speed to power, for speeds from 0 to `top_speed`.
     ///
     /// ```
@@ -107,13 +155,28 @@ impl Processor {
             max_speed: f64::INFINITY,
             nodes: 1.0,
         };
-        Ok(Self { machine: Machine { power: settings.model()?, cores: 1, shared_clock: false }, settings })
+        Ok(Self {
+            machine: Machine::of(settings.model()?),
+            settings,
+            more_tables: Vec::new(),
+            sleep: Vec::new(),
+        })
     }
 
     fn with(mut self, change: impl FnOnce(&mut Settings)) -> Result<Self> {
         change(&mut self.settings);
-        self.machine.power = self.settings.model()?;
+        let kinds = (0..=self.more_tables.len()).map(|kind| self.settings_of(kind).model());
+        self.machine = self.machine.with_kinds(kinds.collect::<Result<_>>()?);
+        let nodes = self.settings.nodes;
+        let pooled =
+            |&one: &SleepState| SleepState { power: one.power * nodes, energy: one.energy * nodes, ..one };
+        self.machine.sleep = self.sleep.iter().map(pooled).collect();
         Ok(self)
+    }
+
+    fn settings_of(&self, kind: usize) -> Settings {
+        let form = kind.checked_sub(1).map(|more| Form::Table(self.more_tables[more].clone()));
+        Settings { form: form.unwrap_or_else(|| self.settings.form.clone()), ..self.settings.clone() }
     }
 
     /// Adds `watts` to the power at every speed. It is also the idle power, unless that is set.
@@ -134,6 +197,34 @@ impl Processor {
     pub fn with_idle_power(self, watts: f64) -> Result<Self> {
         require("idle_power", watts, watts >= 0.0, "of at least 0")?;
         self.with(|settings| settings.idle_power = Some(watts))
+    }
+
+    /// Adds a sleep state that draws `watts`, and takes `joules` and `seconds` to wake from. Each idle
+    /// gap is spent in the cheapest way that fits it. It implies [`Goal::stay_on`](crate::Goal::stay_on).
+    ///
+    /// ```
+    /// use joulepace::{Goal, Jobs, Processor, plan};
+    ///
+    /// let chip = Processor::table([(1.0, 2.0)])?.with_idle_power(1.0)?.with_sleep(0.0, 3.0, 0.0)?;
+    /// let plan = plan(&Jobs::new([0.0, 5.0], [1.0, 1.0])?, &chip, &Goal::new().max_latency(10.0))?;
+    /// // Both jobs run in one burst, with a sleep on either side.
+    /// assert!((plan.energy() - (3.0 + 4.0 + 3.0)).abs() < 1e-9);
+    /// # Ok::<(), joulepace::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A value is negative, or there are already 16 states.
+    pub fn with_sleep(mut self, watts: f64, joules: f64, seconds: f64) -> Result<Self> {
+        require("sleep", watts, watts >= 0.0, "of at least 0 (the power)")?;
+        require("sleep", joules, joules >= 0.0, "of at least 0 (the energy to wake)")?;
+        require("sleep", seconds, seconds >= 0.0, "of at least 0 (the time to wake)")?;
+        if self.sleep.len() == MAX_SLEEP_STATES {
+            let fault = format!(" has over {MAX_SLEEP_STATES} states; keep those that matter");
+            return Err(Error::invalid(message!(option("sleep"), fault)));
+        }
+        self.sleep.push(SleepState { power: watts, energy: joules, time: seconds });
+        self.with(|_| {})
     }
 
     /// Rules out running slower than `speed`.
@@ -211,6 +302,18 @@ impl Processor {
     /// The power of a core that runs no job.
     pub fn idle_power(&self) -> f64 {
         self.machine.power.idle()
+    }
+
+    /// The sleep states, in the order in which they were added.
+    pub fn sleep_states(&self) -> &[SleepState] {
+        &self.machine.sleep
+    }
+
+    /// This processor with only the table of one kind of job. `None` if it has no such [table](Self::tables).
+    pub fn kind(&self, kind: u32) -> Option<Self> {
+        let machine = self.machine.with_kinds(vec![self.machine.kinds.get(kind as usize)?.clone()]);
+        let (settings, sleep) = (self.settings_of(kind as usize), self.sleep.clone());
+        Some(Self { settings, more_tables: Vec::new(), sleep, machine })
     }
 
     /// The highest speed, if there is one.

@@ -40,6 +40,21 @@ pub(crate) fn between(from: f64, to: f64, share: f64) -> f64 {
     from + share * (to - from)
 }
 
+/// How far `value` is above `bound`, as a share of that one's size. `None` for a bound of 0.
+pub(crate) fn share_above(value: f64, bound: f64) -> Option<f64> {
+    (bound != 0.0).then(|| ((value / bound - 1.0) * bound.signum()).max(0.0))
+}
+
+/// The 50th, 95th and 99th percentile by nearest rank, or 0 for no `values`. It reorders them.
+pub(crate) fn percentiles(values: &mut [f64]) -> [f64; 3] {
+    let mut placed = 0;
+    [50, 95, 99].map(|percent| {
+        let Some(rank) = (percent * values.len() as u64).div_ceil(100).checked_sub(1) else { return 0.0 };
+        let from = std::mem::replace(&mut placed, rank as usize);
+        *values[from..].select_nth_unstable_by(placed - from, f64::total_cmp).1
+    })
+}
+
 /// A float as its rank among all floats, for heaps and bisection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Ordered(i64);

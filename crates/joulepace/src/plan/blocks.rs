@@ -1,12 +1,13 @@
 //! A plan's shape, before it is put on real operating points.
 
-use crate::model::Lane;
+use crate::model::{Lane, Piece};
 use crate::numeric::same_speed;
 use crate::shape::Lineup;
 
 /// A stretch of time in which one core keeps one ideal speed.
 ///
-/// On a table, the schedule makes that speed by mixing two points, or a point and idling.
+/// On a table, the schedule makes that speed by mixing two points, or a point and idling. With a
+/// price, stalls or kinds there is no ideal speed, and a block keeps one real speed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Block {
@@ -49,5 +50,28 @@ pub(super) fn of<'t>(lineup: Lineup<'t>, lane: &'t Lane<'_>) -> impl Iterator<It
             first_job: input_index(block.slices.start),
             last_job: input_index(block.slices.end - 1),
         })
+    })
+}
+
+/// Joins pieces that follow on at one speed.
+pub(super) fn of_pieces<'t>(
+    pieces: impl Iterator<Item = Piece> + Send + 't,
+    lane: &'t Lane<'_>,
+) -> impl Iterator<Item = Block> + Send + 't {
+    let (mut pieces, mut jobs) = (pieces.peekable(), Vec::new());
+    std::iter::from_fn(move || {
+        let Piece { job, start, mut end, speed, mut work, kind, .. } = pieces.next()?;
+        jobs.clear();
+        jobs.push(job);
+        while let Some(next) =
+            pieces.next_if(|next| next.start == end && next.kind == kind && same_speed(next.speed, speed))
+        {
+            (end, work) = (next.end, work + next.work);
+            jobs.push(next.job);
+        }
+        let [first_job, last_job] = [job, jobs[jobs.len() - 1]].map(|job| lane.jobs.input_index(job));
+        jobs.sort_unstable();
+        jobs.dedup();
+        Some(Block { core: lane.core, start, end, speed, work, jobs: jobs.len(), first_job, last_job })
     })
 }

@@ -1,15 +1,17 @@
 //! The answer to a goal.
 
 mod blocks;
+mod usage;
 
 use std::fmt;
 use std::sync::OnceLock;
 
 use crate::error::{Error, Result};
 use crate::model::{Aim, Goal, Jobs, Lane, Objective, Piece, Problem, Processor, Stretch};
-use crate::numeric::{Sum, same_speed};
-use crate::solve::{self, Method, Pacer, Solution, dealing, race, timeline};
+use crate::numeric::{Sum, percentiles, same_speed, share_above};
+use crate::solve::{self, LanePieces, Method, Solution, timeline};
 pub use blocks::Block;
+pub use usage::Usage;
 
 /// Finds the best plan for `goal`.
 ///
@@ -44,17 +46,20 @@ pub fn plan<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<P
             problem,
             aim,
             solution,
+            battery: goal.battery,
             tally: OnceLock::new(),
+            percentiles: OnceLock::new(),
         })
     };
     attempt(goal).map_err(|mut error| {
-        // A refusal may come from clocks that are not shared, whose budget is too little for one that is.
+        // A refusal may come from plainer cores, or from the time limits alone, and say nothing of the budget.
         if let Error::NoPlan(why) = &mut error
-            && processor.machine.shared_clock
-            && goal.budget.is_some()
+            && goal.budget.or(goal.lifetime).is_some()
+            && (processor.machine.shared_clock
+                || matches!(solve::own_method(jobs, &processor.machine, goal), Ok(Some(_))))
             && let Err(Error::NoPlan(still)) = attempt(&goal.eased(why))
         {
-            why.budget = still.budget.or(why.budget);
+            (why.budget, why.lifetime) = (still.budget.or(why.budget), still.lifetime.or(why.lifetime));
         }
         error
     })
@@ -71,7 +76,9 @@ pub struct Plan<'a> {
     pub(crate) problem: Problem,
     aim: Aim,
     pub(crate) solution: Solution<'a>,
+    battery: Option<f64>,
     tally: OnceLock<Tally>,
+    percentiles: OnceLock<[f64; 3]>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -112,7 +119,28 @@ impl<'a> Plan<'a> {
         self.solution.energy
     }
 
-    /// What the budget was spent on; `None` if the plan has the least energy for its limits.
+    /// The seconds that energy is counted for, from the first release.
+    pub fn duration(&self) -> f64 {
+        self.problem.horizon.map_or(self.makespan(), |horizon| horizon - self.start())
+    }
+
+    /// Watts, over the [`duration`](Self::duration).
+    pub fn average_power(&self) -> f64 {
+        (self.energy() / self.duration().max(f64::MIN_POSITIVE)).min(f64::MAX)
+    }
+
+    /// The seconds that the goal's [battery](Goal::battery) lasts at the average power. `None` without
+    /// a battery, or if it would last for ever.
+    pub fn battery_life(&self) -> Option<f64> {
+        Some(self.battery? / self.average_power()).filter(|seconds| seconds.is_finite())
+    }
+
+    /// What the energy costs at the goal's [price](Goal::price), if it has one.
+    pub fn cost(&self) -> Option<f64> {
+        self.solution.cost(&self.problem)
+    }
+
+    /// What the budget was spent on; `None` if the plan has the least energy or cost for its limits.
     pub fn objective(&self) -> Option<Objective> {
         match self.aim {
             Aim::Spend(_, objective) => Some(objective),
@@ -129,7 +157,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Whether it is proven that no schedule does better. That can stay open where cores have to be
-    /// chosen or share a clock, and for a mean latency where a short job could pass a longer one.
+    /// chosen, share a clock or sleep, and for a mean latency where a short job could pass a longer one.
     pub fn is_optimal(&self) -> bool {
         self.solution.lower_bound.is_none()
     }
@@ -141,10 +169,10 @@ impl<'a> Plan<'a> {
         self.solution.lower_bound.map(|bound| bound.min(self.minimized()))
     }
 
-    /// The figure that the plan makes as small as it can: its objective, or else its energy.
+    /// The figure that the plan makes as small as it can: its objective, its cost, or else its energy.
     pub fn minimized(&self) -> f64 {
         match self.objective() {
-            None => self.energy(),
+            None => self.cost().unwrap_or(self.energy()),
             Some(Objective::Makespan) => self.makespan(),
             Some(Objective::MaxLatency) => self.max_latency(),
             Some(Objective::MeanLatency) => self.mean_latency(),
@@ -153,7 +181,7 @@ impl<'a> Plan<'a> {
 
     /// How far the minimized figure is above a [`lower_bound`](Self::lower_bound), as a fraction of it.
     pub fn gap(&self) -> Option<f64> {
-        self.lower_bound().filter(|&bound| bound > 0.0).map(|bound| (self.minimized() / bound - 1.0).max(0.0))
+        self.lower_bound().and_then(|bound| share_above(self.minimized(), bound))
     }
 
     /// The longest time from a job's release to its completion.
@@ -166,16 +194,28 @@ impl<'a> Plan<'a> {
         self.tally().total_latency.value() / self.jobs.len() as f64
     }
 
+    /// Each job's time from release to completion: core by core, in order of completion.
+    pub fn latencies(&self) -> Vec<f64> {
+        let mut latencies = Vec::with_capacity(self.jobs.len());
+        for (lane, pieces) in self.solution.pieces(&self.problem) {
+            let release = lane.jobs.release();
+            pieces.for_each_piece(|piece, completes_job| {
+                if completes_job {
+                    latencies.push(piece.end - release[piece.job]);
+                }
+            });
+        }
+        latencies
+    }
+
+    /// The latencies that 50%, 95% and 99% of the jobs keep to, by nearest rank.
+    pub fn latency_percentiles(&self) -> [f64; 3] {
+        *self.percentiles.get_or_init(|| percentiles(&mut self.latencies()))
+    }
+
     /// How often a core runs at another speed than it last ran at. Idling is not a speed.
     pub fn switches(&self) -> usize {
         self.tally().switches
-    }
-
-    /// The joules of running each job at top speed and idling in between, counted as for this plan.
-    /// `None` if the processor has no top speed.
-    pub fn racing_energy(&self) -> Option<f64> {
-        self.processor().top_speed()?;
-        race::energy(&self.problem, &dealing::racing_lanes(&self.jobs, &self.problem.machine))
     }
 
     /// When each job must be done under all of the goal's limits, in release order; infinite for a
@@ -197,47 +237,54 @@ impl<'a> Plan<'a> {
     /// # Ok::<(), joulepace::Error>(())
     /// ```
     pub fn schedule(&self) -> impl Iterator<Item = Piece> + Send + '_ {
-        self.solution.pacers(&self.problem).flat_map(|(lane, pieces)| {
+        self.solution.pieces(&self.problem).flat_map(|(lane, pieces)| {
             pieces.map(|piece| Piece { job: lane.jobs.input_index(piece.job), core: lane.core, ..piece })
         })
     }
 
-    /// Each core's speed over all the time that energy is counted, idling included: core by core,
+    /// Each core's speed over all the time that energy is counted, idling and sleep included: core by core,
     /// in order of time. Power times duration sums to [`energy`](Self::energy).
     pub fn speeds(&self) -> impl Iterator<Item = Stretch> + Send + '_ {
         let span = self.start()..self.problem.horizon.unwrap_or(self.finish());
-        let mut pacers = self.solution.pacers(&self.problem).peekable();
+        let mut lanes = self.solution.pieces(&self.problem).peekable();
         (0..self.problem.cores()).flat_map(move |core| {
             let pieces =
-                pacers.next_if(|(lane, _)| lane.core == core).into_iter().flat_map(|(_, pacer)| pacer);
-            timeline(pieces, self.problem.power(), core, span.clone())
+                lanes.next_if(|(lane, _)| lane.core == core).into_iter().flat_map(|(_, pieces)| pieces);
+            timeline(pieces, &self.problem, core, span.clone())
         })
     }
 
     /// The stretches of one ideal speed: core by core, in order of time.
     pub fn blocks(&self) -> impl Iterator<Item = Block> + Send + '_ {
-        self.solution.lineups(&self.problem).flat_map(|(lane, lineup)| blocks::of(lineup, lane))
+        self.solution.pieces(&self.problem).enumerate().flat_map(|(index, (lane, pieces))| {
+            let lineup = self.solution.lineup(&self.problem, index);
+            let written = lineup.is_none().then(|| blocks::of_pieces(pieces, lane));
+            lineup
+                .into_iter()
+                .flat_map(|lineup| blocks::of(lineup, lane))
+                .chain(written.into_iter().flatten())
+        })
     }
 
     /// The best plan for the same goal with the jobs on other cores. The bound holds for it too.
     pub(crate) fn on_lanes(&self, lanes: &[Lane<'a>]) -> Result<Self> {
         let mut solution = Method::Settled(lanes.to_vec()).solve(&self.problem, &self.jobs, self.aim)?;
         solution.lower_bound = self.solution.lower_bound;
-        Ok(Self { solution, tally: OnceLock::new(), ..self.clone() })
+        Ok(Self { solution, tally: OnceLock::new(), percentiles: OnceLock::new(), ..self.clone() })
     }
 
     fn tally(&self) -> &Tally {
-        let pacers = self.solution.pacers(&self.problem);
+        let lanes = self.solution.pieces(&self.problem);
         self.tally
-            .get_or_init(|| pacers.fold(Tally::default(), |tally, (lane, pacer)| tally.with(pacer, lane)))
+            .get_or_init(|| lanes.fold(Tally::default(), |tally, (lane, pieces)| tally.with(pieces, lane)))
     }
 }
 
 impl Tally {
-    fn with(mut self, pacer: Pacer<'_>, lane: &Lane<'_>) -> Self {
+    fn with(mut self, pieces: LanePieces<'_>, lane: &Lane<'_>) -> Self {
         let release = lane.jobs.release();
         let mut last_speed = None;
-        pacer.for_each_piece(|piece, completes_job| {
+        pieces.for_each_piece(|piece, completes_job| {
             if let Some(last) = last_speed.replace(piece.speed)
                 && last != piece.speed
             {

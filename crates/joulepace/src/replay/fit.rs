@@ -74,7 +74,7 @@ impl Fit {
         }
         requests.sort_by(|a, b| a.from.total_cmp(&b.from));
         serve(&requests, f64::INFINITY, |job, seconds| {
-            self.misfits.push((job, (player.work(job) - seconds * player.last(job).speed).max(0.0)));
+            self.misfits.push((job, (player.work(job) - seconds * player.rate(player.last(job))).max(0.0)));
         });
         // A short schedule can afford to try every price.
         self.energy += lost_savings(&requests, 32 + (1 << 22) / player.schedule.len());
@@ -111,11 +111,11 @@ fn rows(player: &Player<'_>, core: &[u32]) -> Vec<Row> {
         skipped += sure_seconds;
         free_at = free_at.max(piece.end);
         let to = open(skipped, latest(after.map_or(piece.end, |after| after.start.min(piece.end))));
-        let power = rules.power(piece.speed) - rules.problem.power().idle();
+        let power = player.power(piece) - rules.problem.power().idle();
         let runs_on = after.is_some_and(|after| Player::runs_on(piece, after));
         rows.push(Row {
             job: piece.job,
-            reach: Reach { from, to, speed: piece.speed, power },
+            reach: Reach { from, to, speed: player.rate(piece), power },
             pause_until: before.is_none_or(|before| !Player::runs_on(before, piece)).then_some(pause_until),
             pause_from: (!runs_on).then(|| open(skipped, earliest(free_at))),
             sure_seconds,

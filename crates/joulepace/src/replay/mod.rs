@@ -14,7 +14,7 @@ mod verdict;
 
 use crate::error::{Error, Result, require};
 use crate::model::Piece;
-use crate::numeric::{Sum, tick};
+use crate::numeric::{Sum, percentiles, tick};
 use ViolationKind as Kind;
 use fit::Fit;
 pub(crate) use player::Rules;
@@ -67,7 +67,8 @@ impl Player<'_> {
         let seconds = self.core_seconds((finish - self.slack(finish)).into()).max(fit.busy.value());
         let idling = self.rules.problem.power().idle() * seconds * (1.0 - AMOUNT_TOLERANCE);
         // Running below idle power seems to save idling that is not counted, but it never comes free.
-        let (least, running) = ((fit.energy + idling).value(), fit.running.value());
+        let (least, running) =
+            ((fit.energy + idling + self.sleep_energy).value(), (fit.running + self.sleep_energy).value());
         let idle_rounding = self.rules.problem.power().idle() * tick(fit.busy.value(), 0.0);
         fit.misfits.is_empty().then_some(if least < running - idle_rounding {
             running - idle_rounding
@@ -88,7 +89,7 @@ impl Player<'_> {
         let cores: Vec<&[u32]> = order.chunk_by(|a, b| piece(a).core == piece(b).core).collect();
         let finish = self.latest.map_or(origin, |piece| piece.end.max(origin));
         let end = rules.problem.horizon.map_or(finish, |horizon| horizon.max(finish));
-        self.gaps += rules.problem.cores().saturating_sub(cores.len()) as f64 * (end - origin);
+        self.rest(origin..end, rules.problem.cores().saturating_sub(cores.len()));
         let switches = cores.iter().map(|core| self.walk(core, end)).sum();
         if rules.problem.machine.shared_clock && cores.len() > 1 {
             self.hold_to_one_clock(&order);
@@ -106,10 +107,12 @@ impl Player<'_> {
         // A search that overflowed proves nothing, and the caller refuses such an energy.
         energy = least.map_or(energy, |least| if least.is_nan() { f64::INFINITY } else { energy.max(least) });
         let surely_idle = self.core_seconds((finish - self.slack(finish)).into()) - self.most_seconds;
-        let surely_used = self.least_energy + rules.problem.power().idle() * surely_idle.max(0.0);
+        let surely_used = self.least_energy
+            + rules.problem.power().idle() * surely_idle.max(0.0)
+            + self.sleep_energy.value() * (1.0 - AMOUNT_TOLERANCE);
 
-        let (mut max_latency, mut total_latency, mut ran, mut missed) = (0.0_f64, Sum::default(), 0_u32, 0);
-        let mut kept_latency = 0.0_f64;
+        let (mut max_latency, mut total_latency, mut missed) = (0.0_f64, Sum::default(), 0);
+        let (mut kept_latency, mut latencies) = (0.0_f64, Vec::with_capacity(jobs.len()));
         for position in 0..jobs.len() {
             let (job, due) = (jobs.input_index(position), self.due(position));
             let (account, work) = (self.accounts[job], self.work(job));
@@ -125,7 +128,8 @@ impl Player<'_> {
             let (end, release) = (schedule[last].end, self.release[position]);
             let latency = (end - release).max(0.0);
             kept_latency = kept_latency.max(latency - 0.49 * (end - end.next_down()));
-            (max_latency, total_latency, ran) = (max_latency.max(latency), total_latency + latency, ran + 1);
+            (max_latency, total_latency) = (max_latency.max(latency), total_latency + latency);
+            latencies.push(latency);
             if is_late {
                 self.flag(Kind::Late, last, end, due);
             }
@@ -140,15 +144,19 @@ impl Player<'_> {
             });
         }
         let verdict = Verdict {
+            cost: self.cost(end),
+            cost_bound: None,
             violations: self.violations,
             energy,
             energy_bound: None,
             finish,
             makespan: finish - origin,
             max_latency,
-            mean_latency: total_latency.value() / f64::from(ran.max(1)),
+            mean_latency: total_latency.value() / latencies.len().max(1) as f64,
+            latency_percentiles: percentiles(&mut latencies),
             missed,
             switches,
+            wakings: self.wakings,
         };
         Replay { verdict, overrun, kept_latency }
     }

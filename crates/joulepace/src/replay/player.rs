@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::verdict::{Violation, ViolationKind as Kind};
-use crate::model::{Jobs, Limits, Piece, Problem};
+use crate::model::{Jobs, Limits, Piece, PowerModel, Problem};
 use crate::numeric::{Sum, same_speed};
 
 /// An instant is known to this share of itself, or of the first release if that is larger: 32 to 64 units in the last place.
@@ -59,6 +59,8 @@ pub(super) struct Player<'p> {
     pub(super) release: &'p [f64],
     work: &'p [f64],
     deadline: Option<&'p [f64]>,
+    stall: Option<&'p [f64]>,
+    kind: Option<&'p [u32]>,
     /// The size of the first release.
     scale: f64,
     tolerance: f64,
@@ -72,6 +74,10 @@ pub(super) struct Player<'p> {
     pub(super) most_seconds: f64,
     /// The idle time that is written, less what the rounding of floats explains.
     pub(super) gaps: Sum,
+    /// The gaps that are best slept through: how many, how long, and their joules. They are no idle time.
+    pub(super) wakings: usize,
+    pub(super) asleep: Sum,
+    pub(super) sleep_energy: Sum,
     /// The pieces that take up a core, and the one that ends last.
     pub(super) running: Vec<u32>,
     pub(super) latest: Option<&'p Piece>,
@@ -79,21 +85,12 @@ pub(super) struct Player<'p> {
     pub(super) closing_since: f64,
 }
 
-impl Rules<'_> {
-    fn nearest_speed(&self, speed: f64) -> f64 {
-        let points = self.problem.power().points();
-        let above = points.partition_point(|point| point.speed < speed);
-        let around = points[above.saturating_sub(1)..].iter().take(2).map(|point| point.speed);
-        let nearest = around.min_by(|a, b| (a - speed).abs().total_cmp(&(b - speed).abs()));
-        nearest.unwrap_or_else(|| self.problem.power().speed_in_range(speed))
-    }
-
-    /// A speed that the processor lacks is priced as the nearest one that it has.
-    #[inline]
-    pub(super) fn power(&self, speed: f64) -> f64 {
-        let power = self.problem.power().at(speed);
-        power.or_else(|| self.problem.power().at(self.nearest_speed(speed))).unwrap_or(0.0)
-    }
+fn nearest_speed(model: &PowerModel, speed: f64) -> f64 {
+    let points = model.points();
+    let above = points.partition_point(|point| point.speed < speed);
+    let around = points[above.saturating_sub(1)..].iter().take(2).map(|point| point.speed);
+    let nearest = around.min_by(|a, b| (a - speed).abs().total_cmp(&(b - speed).abs()));
+    nearest.unwrap_or_else(|| model.speed_in_range(speed))
 }
 
 impl<'p> Player<'p> {
@@ -110,6 +107,8 @@ impl<'p> Player<'p> {
             release: jobs.release(),
             work: jobs.work(),
             deadline: jobs.deadline(),
+            stall: jobs.stall(),
+            kind: jobs.kind(),
             scale: jobs.first_release().abs(),
             tolerance: rules.tolerance.min(WIDEST_TOLERANCE),
             violations: Vec::new(),
@@ -118,6 +117,9 @@ impl<'p> Player<'p> {
             least_energy: 0.0,
             most_seconds: 0.0,
             gaps: Sum::default(),
+            wakings: 0,
+            asleep: Sum::default(),
+            sleep_energy: Sum::default(),
             running: Vec::with_capacity(schedule.len()),
             latest: None,
             closing_since: f64::NEG_INFINITY,
@@ -157,9 +159,35 @@ impl<'p> Player<'p> {
         piece.end > due + self.slack(piece.end)
     }
 
+    #[inline]
+    fn position(&self, job: usize) -> Option<usize> {
+        Some((*self.positions.get(job)?)? as usize)
+    }
+
     pub(super) fn work(&self, job: usize) -> f64 {
-        let position = self.positions.get(job).copied().flatten();
-        position.map_or(0.0, |position| self.work[position as usize])
+        self.position(job).map_or(0.0, |position| self.work[position])
+    }
+
+    #[inline]
+    fn model(&self, piece: &Piece) -> &'p PowerModel {
+        let kind = self.kind.and_then(|kinds| Some(kinds[self.position(piece.job)?]));
+        kind.map_or(self.rules.problem.power(), |kind| self.rules.problem.machine.of_kind(kind))
+    }
+
+    /// A speed that the processor lacks is priced as the nearest one that it has.
+    #[inline]
+    pub(super) fn power(&self, piece: &Piece) -> f64 {
+        let model = self.model(piece);
+        model.at(piece.speed).or_else(|| model.at(nearest_speed(model, piece.speed))).unwrap_or(0.0)
+    }
+
+    /// The work that `piece` does in a second. A job's stall is spread evenly over its work.
+    #[inline]
+    pub(super) fn rate(&self, piece: &Piece) -> f64 {
+        let stalling = self.stall.and_then(|stalls| Some((stalls, self.position(piece.job)?)));
+        stalling.filter(|_| piece.speed > 0.0).map_or(piece.speed, |(stalls, position)| {
+            self.work[position] / (self.work[position] / piece.speed + stalls[position])
+        })
     }
 
     /// The last piece of a job that has one.
@@ -187,9 +215,10 @@ impl<'p> Player<'p> {
         if piece.speed == 0.0 {
             return;
         }
-        let power = problem.power().at(piece.speed).unwrap_or_else(|| {
-            self.flag(Kind::BadSpeed, index, piece.speed, self.rules.nearest_speed(piece.speed));
-            self.rules.power(piece.speed)
+        let (model, rate) = (self.model(piece), self.rate(piece));
+        let power = model.at(piece.speed).unwrap_or_else(|| {
+            self.flag(Kind::BadSpeed, index, piece.speed, nearest_speed(model, piece.speed));
+            self.power(piece)
         });
         if piece.core >= problem.cores() {
             self.flag(Kind::UnknownCore, index, piece.core as f64, (problem.cores() - 1) as f64);
@@ -199,12 +228,12 @@ impl<'p> Player<'p> {
         if self.latest.is_none_or(|latest| (piece.end, piece.speed) >= (latest.end, latest.speed)) {
             self.latest = Some(piece);
         }
-        let work = piece.speed * seconds;
+        let work = rate * seconds;
         let account = &mut self.accounts[piece.job.min(self.positions.len())];
         account.work += work;
         account.seconds += seconds;
         account.energy += power * seconds;
-        account.work_slack += piece.speed.abs() * slack;
+        account.work_slack += rate.abs() * slack;
         self.least_energy += power * (seconds - slack).max(0.0);
         self.most_seconds += seconds + slack;
         let earlier = account.last.map(|last| &self.schedule[last as usize]);
@@ -260,7 +289,24 @@ impl<'p> Player<'p> {
     /// Counts the gap between two instants, if it is one.
     fn idle(&mut self, from: f64, to: f64) -> bool {
         let is_gap = to - from > self.rounding(to);
-        self.gaps += if is_gap { to - from } else { 0.0 };
+        if is_gap {
+            self.rest(from..to, 1);
+        }
         is_gap
+    }
+
+    /// Counts a `gap` on each of some `cores`: as sleep if that fits and is cheaper, and else as idling.
+    pub(super) fn rest(&mut self, gap: Range<f64>, cores: usize) {
+        let (problem, seconds) = (self.rules.problem, gap.end - gap.start);
+        let longest = seconds + self.slack(gap.start) + self.slack(gap.end);
+        let fitting = problem.machine.sleep.iter().filter(|state| state.time <= longest);
+        let least = fitting.map(|state| state.power * seconds + state.energy).fold(f64::INFINITY, f64::min);
+        if least < problem.power().idle() * seconds {
+            self.wakings += cores;
+            self.asleep += cores as f64 * seconds;
+            self.sleep_energy += cores as f64 * least;
+        } else {
+            self.gaps += cores as f64 * seconds;
+        }
     }
 }

@@ -43,7 +43,7 @@ impl Player<'_> {
             return (1.0, 0.0);
         }
         let suspect = &self.schedule[account.suspect(work) as usize];
-        let added = (work - account.work) / suspect.speed;
+        let added = (work - account.work) / self.rate(suspect);
         let is_rounding =
             added.abs() <= self.rounding(self.last(job).end) && added >= suspect.start - suspect.end;
         if is_rounding || account.work <= 0.0 {
@@ -60,15 +60,15 @@ impl Player<'_> {
         for (job, account) in self.accounts.iter().enumerate().filter(|(_, account)| account.last.is_some()) {
             let (mut energy, mut seconds) = (account.energy, account.seconds);
             if self.work(job) > 0.0 && account.can_be(self.work(job)) {
-                let ((factor, added), speed) =
-                    (self.repair(job), self.schedule[account.suspect(self.work(job)) as usize].speed);
-                energy = energy * factor + if added == 0.0 { 0.0 } else { added * self.rules.power(speed) };
+                let ((factor, added), suspect) =
+                    (self.repair(job), &self.schedule[account.suspect(self.work(job)) as usize]);
+                energy = energy * factor + if added == 0.0 { 0.0 } else { added * self.power(suspect) };
                 seconds = seconds * factor + added;
                 let own = self.last(job);
                 if own.end >= self.closing_since
-                    && self.latest.is_some_and(|last| (last.core, last.speed) == (own.core, speed))
+                    && self.latest.is_some_and(|last| (last.core, last.speed) == (own.core, suspect.speed))
                 {
-                    overrun += (self.work(job) - account.work) / speed;
+                    overrun += (self.work(job) - account.work) / self.rate(suspect);
                     closing_seconds += seconds;
                 }
             }
@@ -82,12 +82,32 @@ impl Player<'_> {
         let idle = (self.core_seconds(Sum::from(finish) + overrun) - busy.value()).max(0.0);
         let rounding = self.rules.problem.cores() as f64 * self.rounding(finish);
         let idle = if self.gaps.since(idle).abs() <= rounding { self.gaps.value() } else { idle };
-        (running.value() + self.rules.problem.power().idle() * idle, overrun)
+        ((running + self.sleep_energy).value() + self.rules.problem.power().idle() * idle, overrun)
     }
 
-    /// The time that energy is counted for, over all cores.
+    /// What the scaled schedule costs until `end`, if there is a price.
+    pub(super) fn cost(&self, end: f64) -> Option<f64> {
+        let problem = self.rules.problem;
+        let (price, idle) = (problem.price.as_ref()?, problem.power().idle());
+        let mut cost = Sum::from(idle * problem.cores() as f64 * price.of_a_watt(problem.origin..end));
+        for (piece, index) in self.schedule.iter().zip(0..) {
+            if piece.speed == 0.0 || piece.end < piece.start {
+                continue;
+            }
+            let (work, mut span, mut factor) = (self.work(piece.job), piece.start..piece.end, 1.0);
+            if work > 0.0 && self.accounts[piece.job].can_be(work) {
+                let added;
+                (factor, added) = self.repair(piece.job);
+                span.end += if index == self.accounts[piece.job].suspect(work) { added } else { 0.0 };
+            }
+            cost += factor * (self.power(piece) - idle) * price.of_a_watt(span);
+        }
+        Some(cost.value())
+    }
+
+    /// The time that energy is counted for, over all cores, less their sleep.
     pub(super) fn core_seconds(&self, finish: Sum) -> f64 {
         let end = self.rules.problem.horizon.map_or(finish, |until| finish.at_least(until));
-        self.rules.problem.cores() as f64 * end.since(self.rules.jobs.first_release())
+        -self.asleep.since(self.rules.problem.cores() as f64 * end.since(self.rules.jobs.first_release()))
     }
 }

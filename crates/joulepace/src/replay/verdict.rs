@@ -1,5 +1,7 @@
 //! What a replay finds, and the ways in which a schedule can be wrong.
 
+use crate::numeric::share_above;
+
 /// What replaying a schedule showed. Made by [`check`](crate::check()).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -11,6 +13,10 @@ pub struct Verdict {
     /// The proven least energy of any schedule with the same limits and finish time. `None` if
     /// there is no such schedule.
     pub energy_bound: Option<f64>,
+    /// What that energy costs, if the goal has a price.
+    pub cost: Option<f64>,
+    /// The proven least cost of any schedule with the same limits.
+    pub cost_bound: Option<f64>,
     /// Its last completion.
     pub finish: f64,
     /// Seconds from the first release to the last completion.
@@ -19,10 +25,14 @@ pub struct Verdict {
     pub max_latency: f64,
     /// The mean of those times, over the jobs that run.
     pub mean_latency: f64,
+    /// The latencies that 50%, 95% and 99% of those jobs keep to, by nearest rank.
+    pub latency_percentiles: [f64; 3],
     /// How many jobs end late or are left unfinished.
     pub missed: usize,
     /// How often a core runs at another speed than it last ran at.
     pub switches: usize,
+    /// How many of its gaps are best spent asleep.
+    pub wakings: usize,
 }
 
 impl Verdict {
@@ -31,11 +41,14 @@ impl Verdict {
         self.violations.is_empty()
     }
 
-    /// How far the energy is above [`energy_bound`](Self::energy_bound), as a fraction of it.
-    /// `None` for an invalid schedule, or without a bound above 0.
+    /// How far the cost, or without a price the energy, is above its bound, as a fraction of that.
+    /// `None` for an invalid schedule, or without a bound other than 0.
     pub fn gap(&self) -> Option<f64> {
-        let bound = self.energy_bound.filter(|&bound| bound > 0.0 && self.is_valid())?;
-        Some((self.energy / bound - 1.0).max(0.0))
+        let (value, bound) = match self.cost {
+            Some(cost) => (cost, self.cost_bound?),
+            None => (self.energy, self.energy_bound.filter(|&bound| bound > 0.0)?),
+        };
+        share_above(value, bound).filter(|_| self.is_valid())
     }
 }
 

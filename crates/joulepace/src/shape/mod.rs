@@ -20,4 +20,4 @@ pub(crate) use earliest_deadline::earliest_deadline_first;
 pub(crate) use hull::Hull;
 pub(crate) use profile::Profile;
 pub(crate) use sequence::{Lineup, Order, Sequence, Slice};
-pub(crate) use split::{Claim, Slot, Splitter};
+pub(crate) use split::{Claim, Market, Splitter};

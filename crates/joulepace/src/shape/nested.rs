@@ -5,59 +5,42 @@
 
 use std::ops::Range;
 
-use super::split::{Claim, Slot, Splitter};
+use super::split::{Claim, Market, Splitter};
 use crate::model::Windows;
 use crate::numeric::Sum;
 
-#[derive(Clone, Copy)]
-struct Seconds(f64);
+/// A slot is its seconds, and a level is a speed.
+struct Speeds;
 
-impl Slot for Seconds {
+impl Market for Speeds {
+    type Slot = f64;
+    type Level = f64;
+
+    const LEVELS: Range<f64> = 0.0..f64::INFINITY;
+
     #[inline]
-    fn room(self, speed: f64, margin: f64) -> f64 {
-        self.0 * (speed * (1.0 + margin))
+    fn room(&self, seconds: f64, speed: f64, margin: f64) -> f64 {
+        seconds * (speed * (1.0 + margin))
     }
 
     #[inline]
-    fn level(slots: &[Self], work: f64, _: Range<f64>, _: f64) -> f64 {
-        work / slots.iter().map(|slot| slot.0).sum::<Sum>().value()
+    fn level(&mut self, claims: &[Claim], slots: &[f64], _: Range<f64>, _: f64) -> f64 {
+        Claim::total_work(claims) / slots.iter().copied().sum::<Sum>().value()
     }
 
     #[inline]
-    fn stack(alike: impl Iterator<Item = Self>, onto: &mut Vec<Self>) {
-        let joined = alike.map(|slot| slot.0).sum::<Sum>().value();
+    fn stack(&self, alike: impl Iterator<Item = f64>, onto: &mut Vec<f64>) {
+        let joined = alike.sum::<Sum>().value();
         if joined > 0.0 {
-            onto.push(Self(joined));
+            onto.push(joined);
         }
     }
 }
 
 /// Each job's ideal speed; 0 for a job that is never due.
 pub(super) fn speeds(windows: Windows<'_>) -> Vec<f64> {
-    let mut dues: Vec<(f64, u32)> = (0..windows.len())
-        .map(|job| (windows.due(job), job as u32))
-        .filter(|(due, _)| due.is_finite())
-        .collect();
-    dues.sort_by(|a, b| a.0.total_cmp(&b.0));
-
-    let (mut splitter, mut first_slot) = (Splitter::new(), Vec::with_capacity(windows.len()));
-    let mut now = windows.release[0];
-    let mut boundary_at = |time: f64| {
-        if time > now {
-            splitter.slots.push(Seconds(time - std::mem::replace(&mut now, time)));
-        }
-        splitter.slots.len() as u32
-    };
-    for (due, job) in dues {
-        while let Some(&release) = windows.release.get(first_slot.len())
-            && release < due
-        {
-            first_slot.push(boundary_at(release));
-        }
-        let (first, work) = (first_slot[job as usize], windows.work[job as usize]);
-        splitter.claims.push(Claim { first, end: boundary_at(due), job, work });
-    }
-    drop(first_slot);
+    let mut splitter = Splitter::new(Speeds);
+    splitter.fill(windows, |span, slots| slots.push(span.end - span.start));
     let mut speeds = vec![0.0; windows.len()];
     splitter.solve(&mut speeds);
     speeds

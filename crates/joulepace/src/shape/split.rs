@@ -1,27 +1,48 @@
-//! Spreads jobs over slots of time as evenly as their windows allow (Li, Yao and Yuan).
+//! Shares slots of time among jobs at the least cost that their windows allow (Li, Yao and Yuan).
 //!
-//! Each slot does more work the higher its *level* is, and the aim is the lowest levels that get every
-//! job done. A group of overlapping windows is served, earliest deadline first, at the one level that
-//! would just hold its work. A job that does not fit ends a run of full slots, and that run's level is
-//! higher. The jobs inside such runs are one subproblem; the others, with those slots taken out, are
+//! The higher a *level* is, the more room each slot offers and the less each job needs, and the aim is the
+//! lowest levels at which every job fits. A group of overlapping windows is served, earliest deadline first,
+//! at the one level that would just hold it. A job that does not fit ends a run of full slots, and that run's
+//! level is higher. The jobs inside such runs are one subproblem; the others, with those slots taken out, are
 //! another. A group in which all jobs fit keeps its level.
 //!
 //! A split takes near-linear time, and about log n rounds of them are usual.
 
 use std::ops::Range;
 
+use crate::model::Windows;
 use crate::numeric::Sum;
 
-/// A stretch of one core's time.
-pub(crate) trait Slot: Copy {
-    /// The work that it does at `level`, with a `margin` for rounding as a share of that.
-    fn room(self, level: f64, margin: f64) -> f64;
+/// What a level means: a speed, the price of a unit of work, or that of a second.
+pub(crate) trait Market {
+    /// A stretch of one core's time.
+    type Slot: Copy;
+    type Level: Copy;
 
-    /// The level at which `slots` do `work`. It is known to be `within` a range, and may be `near` a value.
-    fn level(slots: &[Self], work: f64, within: Range<f64>, near: f64) -> f64;
+    /// All levels lie within these.
+    const LEVELS: Range<Self::Level>;
+
+    /// What `slot` holds at `level`, with a `margin` for rounding as a share of that.
+    fn room(&self, slot: Self::Slot, level: Self::Level, margin: f64) -> f64;
+
+    /// The room that a job takes at `level`, which [`level`](Self::level) has just given for its group.
+    #[inline(always)]
+    fn need(&self, claim: &Claim, _level: Self::Level) -> f64 {
+        claim.work
+    }
+
+    /// The level at which `slots` just hold `claims`. It is known to be `within` a range, and may be `near`
+    /// a value.
+    fn level(
+        &mut self,
+        claims: &[Claim],
+        slots: &[Self::Slot],
+        within: Range<Self::Level>,
+        near: Self::Level,
+    ) -> Self::Level;
 
     /// Adds slots that no window tells apart, joined if they can be.
-    fn stack(alike: impl Iterator<Item = Self>, onto: &mut Vec<Self>);
+    fn stack(&self, alike: impl Iterator<Item = Self::Slot>, onto: &mut Vec<Self::Slot>);
 }
 
 /// A job and the slots that it may use.
@@ -33,22 +54,30 @@ pub(crate) struct Claim {
     pub(crate) work: f64,
 }
 
+impl Claim {
+    #[inline]
+    pub(crate) fn total_work(claims: &[Self]) -> f64 {
+        claims.iter().map(|claim| claim.work).sum::<Sum>().value()
+    }
+}
+
 /// Claims whose windows overlap in a chain, the slots that they cover, and where their levels lie.
-struct Subproblem {
+struct Subproblem<Level> {
     claims: Range<usize>,
     slots: Range<usize>,
-    levels: Range<f64>,
+    levels: Range<Level>,
 }
 
 /// Fill `claims` and `slots`, then solve. It can be filled again, and keeps its memory.
-pub(crate) struct Splitter<S> {
+pub(crate) struct Splitter<M: Market> {
+    pub(crate) market: M,
     /// In deadline order within each group.
     pub(crate) claims: Vec<Claim>,
     /// The slots of the group at hand.
-    pub(crate) slots: Vec<S>,
+    pub(crate) slots: Vec<M::Slot>,
     /// The slots of all waiting groups, stacked in the same order.
-    stacked: Vec<S>,
-    groups: Vec<Subproblem>,
+    stacked: Vec<M::Slot>,
+    groups: Vec<Subproblem<M::Level>>,
     marks: Marks,
     renumbered: Vec<u32>,
     slow_claims: Vec<Claim>,
@@ -68,13 +97,13 @@ struct Marks {
 
 impl Marks {
     /// Finds the slots that need more than their `room`, and returns how many they are.
-    fn find_fast(&mut self, room: impl Iterator<Item = f64>, claims: &[Claim]) -> usize {
+    fn find_fast(&mut self, room: impl Iterator<Item = f64>, claims: impl Iterator<Item = Claim>) -> usize {
         refill(&mut self.room, room);
         let count = self.room.len() as u32;
         refill(&mut self.next_open, 0..=count);
         refill(&mut self.run_start, 0..=count);
         self.fast_runs.clear();
-        for &claim in claims {
+        for claim in claims {
             if !self.serve(claim) {
                 // No later slot has been used yet, so the run ends at this deadline.
                 let start = self.run_start[claim.end as usize];
@@ -123,16 +152,16 @@ impl Marks {
     }
 }
 
-impl<S: Slot> Splitter<S> {
-    pub(crate) fn new() -> Self {
+impl<M: Market> Splitter<M> {
+    pub(crate) fn new(market: M) -> Self {
         let (claims, slots, stacked, groups, marks, renumbered, slow_claims) = Default::default();
-        Self { claims, slots, stacked, groups, marks, renumbered, slow_claims }
+        Self { market, claims, slots, stacked, groups, marks, renumbered, slow_claims }
     }
 
     /// Sets the level of each job that has a claim. What `levels` held is taken as a guess.
-    pub(crate) fn solve(&mut self, levels: &mut [f64]) {
+    pub(crate) fn solve(&mut self, levels: &mut [M::Level]) {
         refill(&mut self.marks.fast_before, std::iter::repeat_n(0, self.slots.len() + 1));
-        self.regroup(0..self.claims.len(), false, f64::NEG_INFINITY..f64::INFINITY, levels);
+        self.regroup(0..self.claims.len(), false, M::LEVELS, levels);
         while let Some(group) = self.groups.pop() {
             self.split(group, levels);
         }
@@ -141,19 +170,20 @@ impl<S: Slot> Splitter<S> {
         self.stacked.clear();
     }
 
-    fn split(&mut self, group: Subproblem, levels: &mut [f64]) {
+    fn split(&mut self, group: Subproblem<M::Level>, levels: &mut [M::Level]) {
         self.slots.clear();
         self.slots.extend_from_slice(&self.stacked[group.slots.clone()]);
         self.stacked.truncate(group.slots.start);
         let claims = &self.claims[group.claims.clone()];
-        let work: Sum = claims.iter().map(|claim| claim.work).sum();
-        let level = S::level(&self.slots, work.value(), group.levels.clone(), levels[claims[0].job as usize]);
+        let level =
+            self.market.level(claims, &self.slots, group.levels.clone(), levels[claims[0].job as usize]);
 
         // Only rounding can make all slots seem too slow; a wider margin ends it.
         let mut margin = 2.0 * f64::EPSILON;
         let fast_slots = loop {
-            let fast_slots =
-                self.marks.find_fast(self.slots.iter().map(|slot| slot.room(level, margin)), claims);
+            let room = self.slots.iter().map(|&slot| self.market.room(slot, level, margin));
+            let needs = claims.iter().map(|claim| Claim { work: self.market.need(claim, level), ..*claim });
+            let fast_slots = self.marks.find_fast(room, needs);
             if fast_slots < self.slots.len() || margin > 1.0 {
                 break fast_slots;
             }
@@ -187,7 +217,13 @@ impl<S: Slot> Splitter<S> {
     }
 
     /// Gives one side of a split its own slots, and stacks up its groups.
-    fn regroup(&mut self, claims: Range<usize>, fast: bool, within: Range<f64>, levels: &mut [f64]) {
+    fn regroup(
+        &mut self,
+        claims: Range<usize>,
+        fast: bool,
+        within: Range<M::Level>,
+        levels: &mut [M::Level],
+    ) {
         self.stack_slots(claims.clone(), fast);
         let waiting = self.groups.len();
         let mut end = claims.end;
@@ -201,7 +237,7 @@ impl<S: Slot> Splitter<S> {
             let slots = first_slot as usize..last.end as usize;
             if end - start == 1 {
                 let level = &mut levels[last.job as usize];
-                *level = S::level(&self.stacked[slots], last.work, within.clone(), *level);
+                *level = self.market.level(&[last], &self.stacked[slots], within.clone(), *level);
             } else {
                 for claim in &mut self.claims[start..end] {
                     (claim.first, claim.end) = (claim.first - first_slot, claim.end - first_slot);
@@ -226,13 +262,42 @@ impl<S: Slot> Splitter<S> {
         for end in first + 1..last + 1 {
             if self.renumbered[end] == 1 {
                 let own = (first..end).filter(|&slot| (fast_before[slot + 1] > fast_before[slot]) == fast);
-                S::stack(own.map(|slot| self.slots[slot]), &mut self.stacked);
+                self.market.stack(own.map(|slot| self.slots[slot]), &mut self.stacked);
                 (self.renumbered[end], first) = (self.stacked.len() as u32, end);
             }
         }
         for claim in &mut self.claims[claims] {
             (claim.first, claim.end) =
                 (self.renumbered[claim.first as usize], self.renumbered[claim.end as usize]);
+        }
+    }
+}
+
+impl<M: Market> Splitter<M> {
+    /// Adds the claims of the jobs that are ever due. `cut` adds the slots of each span between two
+    /// releases or deadlines.
+    pub(crate) fn fill(&mut self, windows: Windows<'_>, mut cut: impl FnMut(Range<f64>, &mut Vec<M::Slot>)) {
+        let mut dues: Vec<(f64, u32)> = (0..windows.len())
+            .map(|job| (windows.due(job), job as u32))
+            .filter(|(due, _)| due.is_finite())
+            .collect();
+        dues.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+        let (mut now, mut first_slot) = (windows.release[0], Vec::with_capacity(windows.len()));
+        let mut boundary_at = |time: f64| {
+            if time > now {
+                cut(std::mem::replace(&mut now, time)..time, &mut self.slots);
+            }
+            self.slots.len() as u32
+        };
+        for (due, job) in dues {
+            while let Some(&release) = windows.release.get(first_slot.len())
+                && release < due
+            {
+                first_slot.push(boundary_at(release));
+            }
+            let (first, work) = (first_slot[job as usize], windows.work[job as usize]);
+            self.claims.push(Claim { first, end: boundary_at(due), job, work });
         }
     }
 }

@@ -3,6 +3,8 @@
 //! Where the cores are settled, each has its own bound, with prices from its ideal speeds, and their
 //! sum is the optimum. Otherwise the bound holds for every assignment.
 
+use super::budget::Cheapest;
+use super::by_limits::ByLimits;
 use super::cores::Assigner;
 use super::{dealing, dual, race, shared_clock};
 use crate::model::{Jobs, Lane, Problem, Windows};
@@ -23,6 +25,16 @@ pub(crate) fn least_energy(problem: &Problem, jobs: &Jobs<'_>, overrun: f64) -> 
         .filter(|_| problem.machine.shared_clock && shared_clock::has_no_choice(jobs, problem))
         .and_then(|lanes| shared_clock::least_energy(problem, &lanes).ok());
     bound.is_finite().then_some(bound.max(on_one_clock.map_or(0.0, |(_, bound)| bound)))
+}
+
+/// The energy or cost that no schedule beats, by a method's own proof. `None` if there is no schedule.
+pub(crate) fn by_limits(cheapest: Cheapest, problem: &Problem, jobs: &Jobs<'_>) -> Option<f64> {
+    let method = ByLimits { lanes: dealing::settled_lanes(jobs, problem.cores())?, cheapest };
+    method
+        .require_feasible(problem)
+        .and_then(|()| cheapest(problem, &method.lanes))
+        .ok()
+        .map(|(_, bound)| bound)
 }
 
 fn of_lanes(problem: &Problem, lanes: &[Lane<'_>], end: f64, overrun: f64) -> Option<f64> {

@@ -85,6 +85,7 @@ impl Phase {
             speed: self.speed,
             work,
             energy: work * self.energy_per_work,
+            kind: 0,
         }
     }
 }

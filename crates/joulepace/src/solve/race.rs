@@ -1,6 +1,8 @@
 //! Running at one speed whenever there is work: what top speed can and cannot do.
 
-use crate::model::{Lane, Limits, Problem, Windows};
+use super::dealing;
+use crate::error::Result;
+use crate::model::{Jobs, Lane, Limits, Machine, Problem, Windows};
 use crate::numeric::{Sum, first_where, tick};
 use crate::shape::{Hull, earliest_deadline_first};
 
@@ -8,6 +10,18 @@ use crate::shape::{Hull, earliest_deadline_first};
 pub(crate) fn finish(lanes: &[Lane<'_>], speed: f64) -> Sum {
     let finishes = lanes.iter().map(|lane| lane_finish(Windows::new(&lane.jobs, Limits::NONE), speed));
     finishes.max_by(|a, b| a.value().total_cmp(&b.value())).unwrap_or_default()
+}
+
+/// When all jobs are done at top speed, if there is one.
+pub(super) fn fastest_finish(jobs: &Jobs<'_>, machine: &Machine) -> Result<Option<Sum>> {
+    let Some(top) = machine.power.top_speed() else { return Ok(None) };
+    Ok(Some(match jobs.own_curves(machine) {
+        None => finish(&dealing::racing_lanes(jobs, machine), top),
+        Some(_) => {
+            let timed = jobs.timed_at(|kind| machine.of_kind(kind).top())?;
+            finish(&dealing::racing_lanes(&timed, &machine.at_unit_speed()), 1.0)
+        }
+    }))
 }
 
 fn lane_finish(windows: Windows<'_>, speed: f64) -> Sum {

@@ -142,6 +142,7 @@ impl<'q> RunQueue<'q> {
             speed,
             work,
             energy: power * (work / speed),
+            kind: 0,
         });
         self.left[job] -= work;
         self.since = end;

@@ -1,6 +1,7 @@
 //! The work to be planned.
 
 mod chunks;
+mod own_curves;
 mod sort;
 
 use std::fmt;
@@ -40,6 +41,8 @@ pub struct Jobs<'a> {
     work: Column<'a>,
     deadline: Option<Column<'a>>,
     core: Option<Arc<Vec<u32>>>,
+    stall: Option<Arc<Vec<f64>>>,
+    kind: Option<Arc<Vec<u32>>>,
     /// The input index at each position; `None` where the two are the same.
     order: Option<Arc<Vec<u32>>>,
     chunks: Arc<Chunks>,
@@ -83,7 +86,17 @@ impl<'a> Jobs<'a> {
 
     fn of(release: Column<'a>, work: Column<'a>, chunks: Chunks) -> Self {
         let chunks = Arc::new(chunks);
-        Self { release, work, deadline: None, core: None, order: None, chunks, skipped: 0 }
+        Self {
+            release,
+            work,
+            deadline: None,
+            core: None,
+            stall: None,
+            kind: None,
+            order: None,
+            chunks,
+            skipped: 0,
+        }
     }
 
     /// Gives each job of the input an absolute deadline, or [`f64::INFINITY`] for none.
@@ -118,13 +131,16 @@ impl<'a> Jobs<'a> {
     ///
     /// The length differs from the input's.
     pub fn with_core(mut self, core: impl Into<Vec<u32>>) -> Result<Self> {
-        let core = core.into();
-        require_one_each("core", core.len(), self.len() + self.skipped)?;
-        self.core = Some(Arc::new(match &self.order {
-            Some(order) => gather(&core, order),
-            None => core,
-        }));
+        self.core = Some(self.in_release_order("core", core.into())?);
         Ok(self)
+    }
+
+    fn in_release_order<T: Copy>(&self, name: &str, column: Vec<T>) -> Result<Arc<Vec<T>>> {
+        require_one_each(name, column.len(), self.len() + self.skipped)?;
+        Ok(Arc::new(match &self.order {
+            Some(order) => gather(&column, order),
+            None => column,
+        }))
     }
 
     /// The same jobs with all work multiplied by `factor`.
@@ -132,9 +148,14 @@ impl<'a> Jobs<'a> {
     /// # Errors
     ///
     /// `factor` is not above 0, or takes some work out of a float's range.
-    pub fn scaled(mut self, factor: f64) -> Result<Self> {
+    pub fn scaled(self, factor: f64) -> Result<Self> {
         require("factor", factor, factor > 0.0, "above 0")?;
-        let work: Vec<f64> = self.work().iter().map(|work| work * factor).collect();
+        let work = self.work().iter().map(|work| work * factor).collect();
+        self.with_work(work)
+    }
+
+    /// The same jobs with other `work`, which is in release order and above 0.
+    pub(crate) fn with_work(mut self, work: Vec<f64>) -> Result<Self> {
         let chunks = chunks::summarize(self.release(), &work).ok_or_else(Error::out_of_range)?;
         (self.work, self.chunks) = (Arc::new(work), Arc::new(chunks));
         Ok(self)
@@ -212,6 +233,8 @@ impl<'a> Jobs<'a> {
         let order = positions.iter().map(|&at| self.input_index(at as usize) as u32).collect();
         Jobs {
             deadline: self.deadline().map(|all| Arc::new(gather(all, positions)) as Column<'static>),
+            stall: self.stall().map(|all| Arc::new(gather(all, positions))),
+            kind: self.kind().map(|all| Arc::new(gather(all, positions))),
             order: Some(Arc::new(order)),
             ..Jobs::of(Arc::new(release), Arc::new(work), chunks)
         }

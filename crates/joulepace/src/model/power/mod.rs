@@ -93,6 +93,19 @@ impl PowerModel {
         Some(Self { form, static_power: 0.0, idle, min_speed, floor, critical, top })
     }
 
+    /// Speed 1 alone, for no power.
+    pub(super) fn unit() -> Self {
+        Self::of_points(vec![OperatingPoint::new(1.0, 0.0)], 0.0).expect("there is a point")
+    }
+
+    /// The same speeds, for a core that draws `idle` watts between jobs.
+    pub(crate) fn idling_at(&self, idle: f64) -> Self {
+        match &self.form {
+            Form::Law(law) => Self::of_law(law.clone(), self.static_power, idle, self.min_speed, self.top),
+            Form::Table(table) => Self::of_points(table.points.clone(), idle).expect("a table has a point"),
+        }
+    }
+
     /// The same model with no speed but `speed`, which it must have.
     pub(crate) fn only_at(&self, speed: f64) -> Self {
         let only_point = self.point(speed).and_then(|&point| Self::of_points(vec![point], self.idle));

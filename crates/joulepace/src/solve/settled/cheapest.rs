@@ -7,7 +7,7 @@ use crate::model::{Cost, Lane, Problem};
 use crate::numeric::Sum;
 use crate::shape::Profile;
 use crate::solve::pricing;
-use crate::solve::solution::Solution;
+use crate::solve::solution::{Course, Solution};
 
 /// The limits must be feasible. Where slower is always cheaper and some job is never due, this is
 /// the limit that plans approach, and its finish is infinite.
@@ -36,14 +36,8 @@ pub(super) fn ending_by<'a>(problem: &Problem, lanes: &[Lane<'a>], end: f64, clo
         if profile.finish.value() >= finish.value() {
             finish = profile.finish;
         }
-        profile
+        Course::Ideal(profile)
     };
-    let profiles = lanes.iter().map(solve_lane).collect();
-    Solution {
-        lanes: lanes.to_vec(),
-        profiles,
-        finish,
-        energy: ledger.total(cost, finish),
-        lower_bound: None,
-    }
+    let courses = lanes.iter().map(solve_lane).collect();
+    Solution { lanes: lanes.to_vec(), courses, finish, energy: ledger.total(cost, finish), lower_bound: None }
 }

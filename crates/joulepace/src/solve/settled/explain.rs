@@ -75,5 +75,6 @@ pub(in crate::solve) fn overload_of(
         end: positions.iter().map(|&job| windows.due(job)).fold(f64::NEG_INFINITY, f64::max),
         jobs: positions.iter().map(|&job| jobs.input_index(job)).collect(),
         speed,
+        seconds: None,
     }
 }

@@ -3,12 +3,13 @@
 use super::clock::Clock;
 use super::dispatch::Dispatch;
 use super::grid::grids;
+use super::ramp::Ramps;
 use super::rounds::Rounds;
 use crate::error::Result;
 use crate::model::{Cost, Lane, Problem};
 use crate::numeric::{Sum, tick};
 use crate::shape::{Profile, Splitter};
-use crate::solve::solution::Solution;
+use crate::solve::solution::{Course, Solution};
 
 /// The cells that all rounds handle together before a gap may count as narrow enough, and the most such rounds.
 const FREE_EFFORT: usize = 100_000;
@@ -25,7 +26,7 @@ pub(in crate::solve) fn least_energy<'a>(
     let free_rounds = (FREE_EFFORT / jobs / lanes.len()).min(MOST_FREE_ROUNDS);
     let last_release = windows.iter().map(|windows| windows.last_release()).fold(problem.origin, f64::max);
     let (ledger, mut clock, mut splitter) =
-        (problem.ledger(), Clock::new(problem, last_release), Splitter::new());
+        (problem.ledger(), Clock::new(problem, last_release), Splitter::new(Ramps));
 
     let idling = ledger.total(Cost::default(), last_release.into());
     let (mut dispatch, mut bound) =
@@ -38,8 +39,8 @@ pub(in crate::solve) fn least_energy<'a>(
     }
     let Dispatch { sequences, cost, finish, .. } = dispatch;
     let (finish, energy) = (Sum::from(finish), ledger.total(cost, finish.into()));
-    let profiles =
-        sequences.into_iter().map(|sequence| Profile::given(sequence, problem.limits, finish)).collect();
-    let solution = Solution { lanes: lanes.to_vec(), profiles, finish, energy, lower_bound: None };
+    let course = |sequence| Course::Ideal(Profile::given(sequence, problem.limits, finish));
+    let courses = sequences.into_iter().map(course).collect();
+    let solution = Solution { lanes: lanes.to_vec(), courses, finish, energy, lower_bound: None };
     Ok((solution.in_range()?, bound.value().max(0.0)))
 }

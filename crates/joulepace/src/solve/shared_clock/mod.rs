@@ -4,7 +4,6 @@
 //! into slots, [`clock`] prices one slot, [`rounds`] decides each core's work in each slot and proves a
 //! bound, and [`dispatch`] makes the schedule. `docs/shared-clock.md` has an example.
 
-mod budget;
 mod cheapest;
 mod clock;
 mod dispatch;
@@ -12,6 +11,7 @@ mod grid;
 mod ramp;
 mod rounds;
 
+use super::budget;
 use super::solution::{PROVEN, Solution};
 use crate::error::{Error, Result};
 use crate::model::{Aim, Jobs, Objective, Problem};
@@ -39,7 +39,7 @@ pub(super) fn together<'a>(
         Aim::Spend(joules, objective) => {
             let fastest = time_of(&apart, problem, objective);
             let (solution, time, bound) =
-                budget::least_time(problem, &apart.lanes, (joules, objective), fastest)
+                budget::least_time(least_energy, problem, &apart.lanes, (joules, objective), fastest)
                     .map_err(|error| if is_only_choice { error } else { left_open(error) })?;
             (solution, time, bound, fastest)
         }
@@ -53,7 +53,7 @@ fn time_of(solution: &Solution<'_>, problem: &Problem, objective: Objective) -> 
         return solution.finish.since(problem.origin);
     }
     let latencies = solution
-        .pacers(problem)
+        .pieces(problem)
         .flat_map(|(lane, pieces)| pieces.map(|piece| piece.end - lane.jobs.release()[piece.job]));
     latencies.fold(f64::MIN_POSITIVE, f64::max)
 }

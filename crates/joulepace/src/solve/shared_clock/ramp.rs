@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::shape::Slot;
+use crate::shape::{Claim, Market};
 
 /// A cell whose work rises with the price in a straight line, from 0 to `most`.
 #[derive(Clone, Copy)]
@@ -12,15 +12,24 @@ pub(super) struct Ramp {
     pub(super) most: f64,
 }
 
-impl Slot for Ramp {
+/// A level is a price of work.
+pub(super) struct Ramps;
+
+impl Market for Ramps {
+    type Slot = Ramp;
+    type Level = f64;
+
+    const LEVELS: Range<f64> = f64::NEG_INFINITY..f64::INFINITY;
+
     #[inline]
-    fn room(self, price: f64, margin: f64) -> f64 {
-        let rise = self.slope * price;
-        (self.base + rise + margin * (self.base.abs() + rise.abs())).max(0.0).min(self.most * (1.0 + margin))
+    fn room(&self, ramp: Ramp, price: f64, margin: f64) -> f64 {
+        let rise = ramp.slope * price;
+        (ramp.base + rise + margin * (ramp.base.abs() + rise.abs())).max(0.0).min(ramp.most * (1.0 + margin))
     }
 
     /// Newton's method, which is exact once the same ramps are rising; halving where it strays.
-    fn level(ramps: &[Self], work: f64, within: Range<f64>, near: f64) -> f64 {
+    fn level(&mut self, claims: &[Claim], ramps: &[Ramp], within: Range<f64>, near: f64) -> f64 {
+        let work = Claim::total_work(claims);
         let Range { start: mut low, end: mut high } = within;
         let (mut price, mut is_bounded) = (near.max(low).min(high), false);
         for _ in 0..100 {
@@ -42,7 +51,7 @@ impl Slot for Ramp {
                 continue;
             }
             if !std::mem::replace(&mut is_bounded, true) {
-                let prices = |room: fn(&Self, f64) -> f64| {
+                let prices = |room: fn(&Ramp, f64) -> f64| {
                     ramps.iter().map(move |ramp| (room(ramp, work) - ramp.base) / ramp.slope)
                 };
                 high = high.min(prices(|ramp, work| ramp.most.min(work)).fold(low, f64::max));
@@ -60,7 +69,7 @@ impl Slot for Ramp {
     }
 
     #[inline]
-    fn stack(alike: impl Iterator<Item = Self>, onto: &mut Vec<Self>) {
+    fn stack(&self, alike: impl Iterator<Item = Ramp>, onto: &mut Vec<Ramp>) {
         onto.extend(alike);
     }
 }

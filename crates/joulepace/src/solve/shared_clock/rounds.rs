@@ -10,10 +10,10 @@
 
 use super::clock::{CRAWL, Clock, Rent};
 use super::grid::{Grid, Ranking};
-use super::ramp::Ramp;
+use super::ramp::{Ramp, Ramps};
 use crate::model::PowerModel;
 use crate::numeric::{Sum, between, tick};
-use crate::shape::{Slot, Splitter};
+use crate::shape::{Market, Splitter};
 
 /// A gap of this share of the energy of running is narrow enough. The most rounds are spent on getting there.
 const NARROW: f64 = 3e-3;
@@ -37,7 +37,7 @@ pub(super) struct Shares {
 pub(super) struct Rounds<'r, 'p> {
     grid: &'r Grid,
     clock: &'r mut Clock<'p>,
-    splitter: &'r mut Splitter<Ramp>,
+    splitter: &'r mut Splitter<Ramps>,
     /// Each slot's joules for a unit of work that make its cores move a unit of speed.
     pull: Vec<f64>,
     rents: Vec<Rent>,
@@ -51,7 +51,7 @@ pub(super) struct Rounds<'r, 'p> {
 
 impl<'r, 'p> Rounds<'r, 'p> {
     /// Starts from what the cores would do with clocks of their own.
-    pub(super) fn new(grid: &'r Grid, clock: &'r mut Clock<'p>, splitter: &'r mut Splitter<Ramp>) -> Self {
+    pub(super) fn new(grid: &'r Grid, clock: &'r mut Clock<'p>, splitter: &'r mut Splitter<Ramps>) -> Self {
         let power = clock.power;
         let zeros = vec![0.0; grid.slot_of.len()];
         let mut this = Self {
@@ -153,7 +153,7 @@ impl<'r, 'p> Rounds<'r, 'p> {
             self.splitter.solve(prices);
             track.highest_open(prices, &mut self.highest[track.cells.clone()]);
             for cell in track.cells.clone() {
-                self.answered[cell] = ramp(cell, 1.0).room(self.highest[cell], 0.0);
+                self.answered[cell] = Ramps.room(ramp(cell, 1.0), self.highest[cell], 0.0);
             }
         }
     }

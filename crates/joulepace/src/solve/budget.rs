@@ -1,6 +1,5 @@
 //! The least makespan or latency for a budget: a root search, with a plan of least energy at each step.
 
-use super::cheapest::least_energy;
 use crate::error::{Error, NoPlan, Result};
 use crate::model::{Lane, Objective, Problem};
 use crate::numeric::ENERGY_ROUNDING;
@@ -11,14 +10,18 @@ use crate::solve::solution::{PROVEN, Solution};
 /// Where slower is always cheaper, plans may take this many times as long as on clocks of their own.
 const LEISURE: f64 = 1e3;
 
+/// A method's cheapest plan within time limits that top speed meets, and a figure that no plan beats.
+pub(crate) type Cheapest = for<'a> fn(&Problem, &[Lane<'a>]) -> Result<(Solution<'a>, f64)>;
+
 /// A plan within `budget`, its time, and a time that no plan for `lanes` beats. None beats `fastest`.
 pub(super) fn least_time<'a>(
+    least_energy: Cheapest,
     problem: &Problem,
     lanes: &[Lane<'a>],
     (budget, objective): (f64, Objective),
     fastest: f64,
 ) -> Result<(Solution<'a>, f64, f64)> {
-    let (power, jobs) = (problem.power(), lanes.iter().map(|lane| lane.jobs.len()).sum::<usize>());
+    let jobs: usize = lanes.iter().map(|lane| lane.jobs.len()).sum();
     let span = lanes.iter().map(|lane| lane.jobs.last_release() - problem.origin).fold(0.0, f64::max);
     let last_due =
         lanes.iter().map(|lane| problem.windows(&lane.jobs).last_due()).fold(problem.origin, f64::max);
@@ -30,9 +33,12 @@ pub(super) fn least_time<'a>(
         let undecided = least <= budget || !useful.is_finite();
         return Err(NoPlan { undecided, ..NoPlan::needs_budget(cheapest.energy) }.into());
     }
+    let (plain, plain_lanes) = problem.plain_at_top(lanes)?;
     let within = |seconds: f64| {
         let held = problem.reaching(objective, seconds);
-        race::is_feasible(lanes, held.limits, power.top()).then(|| least_energy(&held, lanes).ok()).flatten()
+        race::is_feasible(&plain_lanes, held.limits, plain.power().top())
+            .then(|| least_energy(&held, lanes).ok())
+            .flatten()
     };
     // On many jobs a plan's own gap hides any finer step.
     let resolution = fastest * if jobs < 1000 { PROVEN / 10.0 } else { 1e-5 };

@@ -1,0 +1,1 @@
+//! Power tables from a few measured runs.
