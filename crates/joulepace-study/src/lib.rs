@@ -8,6 +8,7 @@
 pub mod answer;
 pub mod audit;
 mod failure;
+pub mod fit;
 mod goal;
 mod hardware;
 mod lateness;

@@ -19,6 +19,7 @@ mod check;
 mod compare;
 mod cpu;
 mod curve;
+pub mod fit;
 mod plan;
 
 pub use audit::AuditAnswer;

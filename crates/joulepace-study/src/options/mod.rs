@@ -9,7 +9,7 @@ use joulepace_io::{
     CpuColumn, CpuFormat, CpuOptions, DateOrder, DecimalMark, Dialect, Format, PowerUnit, TimeUnit,
 };
 use value::Parser;
-pub use value::{SpeedLimit, Value};
+pub use value::{SpeedLimit, Stall, Value};
 
 use crate::failure::Failure;
 
@@ -77,6 +77,20 @@ options! {
         duration: f64 = quantity(duration), "TIME";
         /// Keep counting idle power after the work is done, up to the last time limit
         stay_on: bool = switch, "";
+        /// Tell how long a battery of this capacity lasts, such as 2.4Wh or, with a voltage, 220mAh
+        battery: f64 = electrical(energy_or_charge), "CAPACITY";
+        /// Find the least latency at which the battery lasts this long, such as 2y
+        lifetime: f64 = quantity(duration), "TIME";
+    }
+    Price "A price or carbon intensity over time" {
+        /// The series or bidding zone, where the file holds several
+        price_column: String = text, "NAME";
+        /// The time zone of stamps that have none, such as Europe/Berlin
+        price_zone: String = text, "ZONE";
+        /// The unit, where neither the file nor its provider tells, such as EUR/MWh or g/kWh
+        price_unit: String = text, "UNIT";
+        /// Lay the jobs on other dates, with the first release at this instant, such as 2025-03-03
+        start_at: String = text, "DATE";
     }
     Processor "Processor (by default, power = speed^3)" {
         /// Running power = static + coefficient * speed^alpha [default: 3]
@@ -91,6 +105,8 @@ options! {
         shared_clock: bool = switch, "";
         /// Pool this many such machines, which any job may use at once [default: 1, or a cluster log's size]
         nodes: usize = count, "N";
+        /// A sleep state's power, and the energy and time to wake, such as 2uA,20uJ,1ms; may be repeated
+        sleep: Vec<[f64; 3]> = sleep_states, "POWER,ENERGY[,TIME]...";
         /// Scale all work so that it fills this share of top speed between the first and last release
         load: f64 = quantity(fraction), "SHARE";
     }
@@ -109,7 +125,7 @@ options! {
     PowerFile "Reading a power file" {
         /// Which of the power file's tables to use
         select: String = text, "NAME";
-        /// Names the column of speed, frequency, power, current, table or cpus; may be repeated
+        /// Names the column of speed, frequency, power, current, time, energy, table or cpus; may be repeated
         cpu_column: Vec<CpuColumn> = each(|value| value.name()), "ROLE=COLUMN...";
         /// The unit of the power file's figures, where it does not tell: W, mW or uW
         power_unit: PowerUnit = name, "UNIT";
@@ -129,10 +145,18 @@ options! {
         id: String = text, "COLUMN";
         /// The column that puts each job on a core, or none to ignore it
         core: String = text, "COLUMN";
+        /// The column of periods, which makes rows periodic tasks, or none to ignore it
+        period: String = text, "COLUMN";
+        /// The column that names each job's table in the power file, or none to ignore it
+        kind: String = text, "COLUMN";
         /// The unit of the file's numeric times: ns, us, ms, s, min, h or d [default: s]
         time_unit: TimeUnit = name, "UNIT";
         /// The job file's format, where its content does not tell
         format: Format = name, "NAME";
+    }
+    Stall "Time that no speed shortens" {
+        /// Each job's seconds of it, as a column or sum; or a share of its time at top speed, such as 30%
+        stall: Stall = stall, "EXPR";
     }
     Dialect "Settling what a file leaves open" {
         /// The decimal mark in a number such as 1,234: point or comma

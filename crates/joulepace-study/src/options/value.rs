@@ -40,6 +40,14 @@ pub struct SpeedLimit {
     pub in_hertz: bool,
 }
 
+#[derive(Clone, Debug)]
+pub enum Stall {
+    /// Of each job's time at top speed.
+    Share(f64),
+    /// A column, or arithmetic on columns.
+    Seconds(String),
+}
+
 type Parsed<T> = Result<T, Failure>;
 type Unit<T> = fn(&str) -> Result<T, joulepace_io::Error>;
 
@@ -162,18 +170,66 @@ impl<'v> Parser<'v> {
         Ok(clusters)
     }
 
-    pub(super) fn radio(&mut self) -> Parsed<(f64, f64)> {
-        let parts = match self.value {
+    pub(super) fn stall(&self) -> Parsed<Stall> {
+        let text = self.text()?;
+        // A column may be named `stall %`.
+        if text.trim().strip_suffix('%').is_none_or(|number| number.trim().parse::<f64>().is_err()) {
+            return Ok(Stall::Seconds(text));
+        }
+        let share = Some(self.quantity(units::fraction)?).filter(|share| (0.0..1.0).contains(share));
+        share.map(Stall::Share).ok_or_else(|| self.refusal("a share of at least 0% and below 100%"))
+    }
+
+    /// The values of a list, or those between a text's commas.
+    fn parts(&self) -> Vec<Value> {
+        match self.value {
             Value::List(parts) => parts.clone(),
             value => value.to_string().split(',').map(|part| Value::Text(part.to_owned())).collect(),
-        };
-        let [bandwidth, noise] = &parts[..] else {
+        }
+    }
+
+    /// Parses one of the [`parts`](Self::parts).
+    fn part<T>(&mut self, part: &Value, parse: impl FnOnce(&mut Parser<'_>) -> Parsed<T>) -> Parsed<T> {
+        let mut parser = Parser::new(self.name, part, self.voltage);
+        let parsed = parse(&mut parser);
+        self.uses_voltage |= parser.uses_voltage;
+        parsed
+    }
+
+    pub(super) fn radio(&mut self) -> Parsed<(f64, f64)> {
+        let [bandwidth, noise] = &self.parts()[..] else {
             return Err(self.refusal("two values, such as 125kHz,2mW"));
         };
-        let [bandwidth, mut noise] =
-            [bandwidth, noise].map(|part| Parser::new(self.name, part, self.voltage));
-        let channel = (bandwidth.quantity(units::speed)?, noise.electrical(units::power_or_current)?);
-        self.uses_voltage = noise.uses_voltage;
-        Ok(channel)
+        let bandwidth = self.part(bandwidth, |part| part.quantity(units::speed))?;
+        Ok((bandwidth, self.part(noise, |part| part.electrical(units::power_or_current))?))
+    }
+
+    /// One state, or a list of them. A state is a text with commas, or a list of its values.
+    pub(super) fn sleep_states(&mut self) -> Parsed<Vec<[f64; 3]>> {
+        let is_state = |value: &Value| matches!(value, Value::List(_)) || value.to_string().contains(',');
+        match self.value {
+            Value::List(values) if values.is_empty() || values.iter().any(is_state) => {
+                self.each(Self::sleep_state)
+            }
+            _ => Ok(vec![self.sleep_state()?]),
+        }
+    }
+
+    fn sleep_state(&mut self) -> Parsed<[f64; 3]> {
+        let parts = self.parts();
+        let (power, energy, time) = match &parts[..] {
+            [power, energy] => (power, energy, &Value::Whole(0)),
+            [power, energy, time] => (power, energy, time),
+            _ => {
+                return Err(
+                    self.refusal("its power, the energy to wake and perhaps the time, such as 2uA,20uJ,1ms")
+                );
+            }
+        };
+        Ok([
+            self.part(power, |part| part.electrical(units::power_or_current))?,
+            self.part(energy, |part| part.electrical(units::energy_or_charge))?,
+            self.part(time, |part| part.quantity(units::duration))?,
+        ])
     }
 }

@@ -1,0 +1,1 @@
+//! Power tables from measured runs.
