@@ -7,10 +7,12 @@ use clap::ArgMatches;
 use joulepace_io::Schedule;
 use joulepace_io::kernel::read_recording;
 use joulepace_io::output::{write_schedule, write_speeds};
+use joulepace_study::answer::fit::FitAnswer;
 use joulepace_study::answer::{
     AuditAnswer, CheckAnswer, CompareAnswer, CpuAnswer, CurveAnswer, GovernorRows, PlanAnswer,
 };
 use joulepace_study::audit::Audit;
+use joulepace_study::fit::{Fitting, Source};
 use joulepace_study::{Failure, Hardware, PowerTable, Study, read_trace, report};
 
 use crate::flags::{self, Given};
@@ -27,6 +29,7 @@ pub(crate) fn run(matches: &ArgMatches, typed: &str) -> Result<u8, Failure> {
         ("check", _, Some(schedule)) => return check(given, schedule),
         ("compare", ..) => compare(given, typed)?,
         ("audit", ..) => audit(given, typed)?,
+        ("fit", ..) => fit(given)?,
         ("cpu", Some(file), _) => cpu(given, file)?,
         _ => completions(*matches.get_one("shell").expect("the parser requires a shell"))?,
     }
@@ -161,9 +164,20 @@ fn audit(given: &Given<'_>, typed: &str) -> Result<(), Failure> {
     outputs.finish(&if given.is_set("json") { answer.json() } else { answer.summary() })
 }
 
+fn fit(given: &Given<'_>) -> Result<(), Failure> {
+    let (options, mut outputs) = (given.options()?, Outputs::open(given)?);
+    let runs = Source::File(given.path("runs").expect("the parser requires runs"));
+    let fitting = Fitting::new(runs, given.path("cpu").map(Source::File), &options, &WORDING)?;
+    terminal::notes(&fitting.notes);
+    outputs.write("output", |file| fitting.write(file))?;
+    let answer = FitAnswer { fitting: &fitting };
+    outputs.finish(&if given.is_set("json") { answer.json() } else { answer.summary() })
+}
+
 fn cpu(given: &Given<'_>, path: &Path) -> Result<(), Failure> {
     let options = given.options()?;
     let tables = joulepace_io::read_cpus(path, &options.for_power_file())?;
+    let repeats: Vec<_> = tables.iter().map(|table| table.repeats.clone()).collect();
     let tables: Vec<_> = tables.into_iter().map(|table| PowerTable::new(table, &WORDING)).collect();
     let (mut answers, mut told) = (Vec::new(), std::collections::HashSet::new());
     for table in &tables {
@@ -171,9 +185,10 @@ fn cpu(given: &Given<'_>, path: &Path) -> Result<(), Failure> {
         terminal::notes(hardware.notes.iter().filter(|&note| told.insert(note.clone())));
         answers.push(CpuAnswer { name: &table.name, hardware });
     }
+    let answers = answers.iter().zip(repeats.iter().map(Vec::as_slice));
     terminal::print(&match given.is_set("json") {
-        true => CpuAnswer::json(&answers),
-        false => answers.iter().map(CpuAnswer::summary).collect::<Vec<_>>().join("\n"),
+        true => CpuAnswer::json_with(answers),
+        false => answers.map(|(answer, repeats)| answer.summary_with(repeats)).collect::<Vec<_>>().join("\n"),
     })
 }
 

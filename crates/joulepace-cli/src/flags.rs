@@ -30,7 +30,7 @@ pub(crate) fn command_line() -> Command {
         .after_help(EXAMPLES)
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([plan(), curve(), check(), compare(), audit(), cpu(), completions()])
+        .subcommands([plan(), curve(), check(), compare(), audit(), fit(), cpu(), completions()])
 }
 
 fn plan() -> Command {
@@ -107,6 +107,24 @@ fn audit() -> Command {
         .arg(json())
         .arg(output("export", "FILE.csv", "the trace's jobs, as a file that plan reads").long("jobs"))
         .arg(report())
+}
+
+fn fit() -> Command {
+    let examples = [
+        "runs.csv --cpu sweep.csv --output tables.csv",
+        "runs.csv --cpu-column table=model --cpu-column 'time=latency (ms)' --json",
+    ];
+    let runs = "The runs, with columns workload, frequency, time, and power or energy; - is standard input";
+    let curve = "The machine's power at each frequency [default: the other workloads', or a generic shape]";
+    command("fit", &examples)
+        .about("Predict each workload's time and power at every frequency, from two or more measured runs")
+        .arg(file("runs", "RUNS", runs).required(true))
+        .arg(input("cpu", "FILE", curve, Group::PowerFile))
+        .args(flags(&[Group::PowerFile]))
+        .args(flags(&[Group::Power]).filter(|flag| flag.get_id() == "voltage"))
+        .args(flags(&[Group::Dialect]))
+        .arg(json())
+        .arg(output("output", "TABLES.csv", "the tables, as a power file with one for each kind of job"))
 }
 
 fn cpu() -> Command {

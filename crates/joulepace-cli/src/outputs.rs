@@ -22,8 +22,8 @@ impl<'o> Outputs<'o> {
     /// Opens the files before any work is done, so that a bad path is told at once.
     pub(crate) fn open(given: &Given<'o>) -> Result<Self, Failure> {
         let inputs: Vec<&Path> =
-            ["jobs", "trace", "cpu", "against"].iter().filter_map(|id| given.path(id)).collect();
-        let wanted = ["schedule", "speeds", "export", "report"]
+            ["jobs", "trace", "runs", "cpu", "against"].iter().filter_map(|id| given.path(id)).collect();
+        let wanted = ["schedule", "speeds", "export", "output", "report"]
             .into_iter()
             .filter_map(|id| Some((id, given.path(id)?)));
         let for_programs = given.is_set("json") || given.is_set("csv");

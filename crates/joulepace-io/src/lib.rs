@@ -18,7 +18,10 @@ pub mod units;
 mod value;
 
 pub use clock::Clock;
-pub use cpu::{CpuColumn, CpuFormat, CpuOptions, CpuTable, PowerUnit, read_cpu, read_cpus};
+pub use cpu::{
+    CpuColumn, CpuFormat, CpuOptions, CpuTable, MeasuredRuns, PowerUnit, Repeats, read_cpu, read_cpus,
+    read_runs, write_tables,
+};
 #[doc(hidden)]
 pub use cpu::{Numbering, cpu_list};
 pub use dialect::{DateOrder, DecimalMark, Dialect, Format};

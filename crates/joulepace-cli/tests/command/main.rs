@@ -6,6 +6,7 @@ mod clusters;
 mod comparing;
 mod failures;
 mod files;
+mod fitting;
 mod governing;
 mod manual;
 mod planning;

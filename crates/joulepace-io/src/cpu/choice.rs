@@ -58,6 +58,16 @@ impl Contents {
         Ok(tables)
     }
 
+    /// As [`tables`](Self::tables), where none may be left out.
+    pub(super) fn every_table(mut self, select: Option<&str>) -> Result<Vec<CpuTable>, Error> {
+        match self.findings.iter().position(|it| it.outcome.is_err()).filter(|_| select.is_none()) {
+            Some(index) if self.findings.len() > 1 => {
+                self.findings.swap_remove(index).into_table().map(|it| vec![it]).map_err(Error::new)
+            }
+            _ => self.tables(select),
+        }
+    }
+
     /// Of tables named `DEVICE/CPUS`, keeps those with `part` for either, if there are any.
     fn narrow_to(&mut self, part: &str) -> bool {
         let wanted = loosely(part);

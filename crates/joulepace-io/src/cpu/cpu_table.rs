@@ -10,6 +10,9 @@ use crate::error::Message;
 /// The clocks of chips that run Linux. A frequency outside is most likely in another unit.
 pub(super) const LIKELY_HERTZ: Range<f64> = 1e7..1e10;
 
+/// The unit of speed where a table gives the time of a run.
+pub(super) const RUNS_A_SECOND: &str = "run/s";
+
 /// One processor of a power file: a cluster of a phone, a host, a GPU under one workload.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -22,6 +25,8 @@ pub struct CpuTable {
     pub idle_power: Option<f64>,
     /// The unit of speed for display, such as `Hz`, `iter/s`, `flop/s` or `epoch/s`, if it is known.
     pub speed_unit: Option<String>,
+    /// The points that are the mean of several runs, and how far those differ.
+    pub repeats: Vec<Repeats>,
     /// What the format lacks, what was assumed and what was left out. Notes on the whole file are
     /// with its first table.
     pub notes: Vec<String>,
@@ -56,6 +61,22 @@ pub struct CpuTable {
     pub is_abstract: bool,
 }
 
+/// The runs that were averaged into one point. A spread is the most less the least, over the mean.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Repeats {
+    /// The point, which has their mean time and their mean energy.
+    pub point: OperatingPoint,
+    /// How many they are.
+    pub runs: usize,
+    /// The spread of their times.
+    pub time_spread: f64,
+    /// The spread of their powers.
+    pub power_spread: f64,
+    /// The spread of their energies.
+    pub energy_spread: f64,
+}
+
 /// What a table's CPU numbers say of a cluster.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,6 +96,7 @@ impl CpuTable {
             points,
             idle_power: None,
             speed_unit: speed_unit.map(str::to_owned),
+            repeats: Vec::new(),
             notes: Vec::new(),
             note_parts: Vec::new(),
             file_notes: Vec::new(),
@@ -142,6 +164,8 @@ impl CpuTable {
             );
         }
         let repeated = self.points.array_windows().find(|[a, b]| a.speed == b.speed && a.power != b.power);
+        // Runs that wait for memory may well take the same time at two settings.
+        let repeated = repeated.filter(|_| self.speed_unit.as_deref() != Some(RUNS_A_SECOND));
         if let Some(&[OperatingPoint { speed, .. }, _]) = repeated {
             self.note(format!("speed {speed} is listed with different powers; plans use the least for each"));
         }

@@ -4,12 +4,12 @@ use super::options::Purpose::{self, *};
 use super::options::{CpuColumn, CpuOptions, settable};
 use crate::error::{Message, message, option, quoted};
 use crate::table::{Column, Row, Table, key};
-use crate::units::{Scale, current_scale, power_scale, speed_scale};
+use crate::units::{Scale, current_scale, duration_scale, power_scale, speed_scale};
 use crate::{Error, TimeUnit};
 
 /// The names of each purpose, without case or punctuation. The first is its own.
-const NAMES: [(Purpose, &[&str]); 11] = [
-    (TableName, &["cluster", "cpu", "processor", "table"]),
+const NAMES: [(Purpose, &[&str]); 13] = [
+    (TableName, &["cluster", "cpu", "processor", "table", "workload"]),
     (Cpus, &["cpus", "relatedcpus", "affectedcpus"]),
     (Speed, &["speed"]),
     (Throughput, &["throughput", "rate", "bitrate", "performance"]),
@@ -19,13 +19,49 @@ const NAMES: [(Purpose, &[&str]); 11] = [
     (PowerLimit, &["powerlimit", "powercap"]),
     (CoreMarks, &["coremarks", "coremarksiters"]),
     (EpochTime, &["timeperepoch"]),
-    (Workload, &WORKLOAD),
+    (
+        Workload,
+        &[
+            "dataset",
+            "network",
+            "batchsize",
+            "optimizer",
+            "model",
+            "benchmark",
+            "app",
+            "appname",
+            "application",
+            "program",
+            "kernel",
+            "stage",
+            "instruction",
+            "phase",
+            "kind",
+        ],
+    ),
+    (
+        Time,
+        &[
+            "time",
+            "runtime",
+            "duration",
+            "elapsed",
+            "elapsedtime",
+            "executiontime",
+            "exectime",
+            "walltime",
+            "seconds",
+        ],
+    ),
+    (Energy, &["energy", "totalenergy", "joules"]),
 ];
 /// The columns that name a table of a Zeus trace, in this order whatever theirs is.
 pub(super) const WORKLOAD: [&str; 4] = ["dataset", "network", "batchsize", "optimizer"];
+/// How a unit of energy or charge ends, and its base.
+const ENERGIES: [(&str, &str); 5] = [("j", "J"), ("joule", "J"), ("joules", "J"), ("wh", "Wh"), ("ah", "Ah")];
 
 pub(super) fn is_known(column: &Column, named: &[CpuColumn]) -> bool {
-    let keys = [column.key(), stem_and_unit(column).0];
+    let keys = [column.key(), stem_and_unit(column).0, of_a_run(column).0];
     let is_meant = |name: &str| name.contains(char::is_alphabetic) && keys.contains(&key(name));
     purpose_of(column).is_some() || named.iter().any(|named| is_meant(&named.name))
 }
@@ -42,9 +78,25 @@ fn stem_and_unit(column: &Column) -> (String, Option<&str>) {
     }
 }
 
+/// The same for a time or an energy. Their units end other names too: `tokens_per_s`, `power_min`.
+fn of_a_run(column: &Column) -> (String, Option<&str>) {
+    let is_unit = |word: &str| [Time, Energy].iter().any(|purpose| purpose.unit(word).is_some());
+    match column.stem_and_unit(is_unit) {
+        (stem, None) if is_unit(&column.name) => (stem, Some(&column.name)),
+        (stem, unit) => (stem, unit.filter(|unit| !unit.is_empty())),
+    }
+}
+
+fn named(stem: &str) -> Option<Purpose> {
+    NAMES.iter().find(|(_, names)| names.contains(&stem)).map(|(purpose, _)| *purpose)
+}
+
 fn purpose_of(column: &Column) -> Option<Purpose> {
+    if let Some(purpose @ (Time | Energy)) = named(&of_a_run(column).0) {
+        return Some(purpose);
+    }
     let (stem, unit) = stem_and_unit(column);
-    let by_name = NAMES.iter().find(|(_, names)| names.contains(&stem.as_str())).map(|(purpose, _)| *purpose);
+    let by_name = named(&stem);
     let by_unit = match unit.and_then(|unit| Power.unit(unit).or(Frequency.unit(unit))) {
         Some((_, "Hz")) => Some(Frequency),
         Some((_, "W")) => Some(Power),
@@ -62,33 +114,50 @@ fn purpose_of(column: &Column) -> Option<Purpose> {
 }
 
 pub(super) struct Header<'a> {
-    file: &'a Table,
+    pub(super) file: &'a Table,
     options: &'a CpuOptions,
     columns: Vec<(Purpose, &'a Column)>,
+    named: Vec<Purpose>,
+    /// The optional ones of the named columns that the file does not have.
+    pub(super) lacking: Vec<CpuColumn>,
     pub(super) notes: Vec<Message>,
 }
 
 impl<'a> Header<'a> {
     /// The columns that the user names, and the others by their headers.
     pub(super) fn of(file: &'a Table, options: &'a CpuOptions) -> Result<Self, Error> {
-        let mut named = Vec::new();
-        for CpuColumn { purpose, name, .. } in &options.columns {
-            let index = file.named(name)?.ok_or_else(|| file.no_such_column("cpu_column", name))?;
-            named.push((*purpose, &file.columns[index]));
+        let (mut named, mut lacking) = (Vec::new(), Vec::new());
+        for column @ CpuColumn { purpose, name, is_optional, .. } in &options.columns {
+            match file.named(name)? {
+                Some(index) => named.push((*purpose, &file.columns[index])),
+                None if *is_optional => lacking.push(column.clone()),
+                None => return Err(file.no_such_column("cpu_column", name)),
+            }
         }
         let is_free = |&(purpose, column): &(Purpose, &Column)| {
             named.iter().all(|(taken, its)| !taken.rivals(purpose) && its.index != column.index)
         };
         let usual = file.columns.iter().filter_map(|it| Some((purpose_of(it)?, it))).filter(is_free);
-        Ok(Self { file, options, columns: usual.chain(named.clone()).collect(), notes: Vec::new() })
+        let columns = usual.chain(named.clone()).collect();
+        let named = named.iter().map(|(purpose, _)| *purpose).collect();
+        Ok(Self { file, options, columns, named, lacking, notes: Vec::new() })
+    }
+
+    /// Whether the user names a column for this purpose.
+    pub(super) fn is_named(&self, purpose: Purpose) -> bool {
+        self.named.contains(&purpose)
     }
 
     pub(super) fn all(&self, purpose: Purpose) -> impl Iterator<Item = &'a Column> {
         self.columns.iter().filter(move |(its, _)| *its == purpose).map(|(_, column)| *column)
     }
 
+    pub(super) fn first(&self, purpose: Purpose) -> Option<&'a Column> {
+        self.all(purpose).next()
+    }
+
     pub(super) fn has(&self, purpose: Purpose) -> bool {
-        self.all(purpose).next().is_some()
+        self.first(purpose).is_some()
     }
 
     /// The column with the first of these purposes that any has.
@@ -98,7 +167,7 @@ impl<'a> Header<'a> {
         // The purpose's own name wins over its synonyms: `power` beside `cpu_power`.
         let names = NAMES.iter().find(|(its, _)| *its == purpose).map_or(&[][..], |(_, names)| names);
         let is_own = |stem: &str| names.contains(&stem) && stem.starts_with(names[0]);
-        let has_own_name = |column: &&Column| is_own(&stem_and_unit(column).0);
+        let has_own_name = |column: &&Column| is_own(&purpose.stem_and_unit(column).0);
         if columns.iter().any(has_own_name) {
             columns.retain(has_own_name);
         }
@@ -113,13 +182,21 @@ impl<'a> Header<'a> {
     pub(super) fn require(&mut self, purposes: &[Purpose], name: &str) -> Result<Measure, Error> {
         self.find(purposes)?.ok_or_else(|| {
             let cause = format!("there is no {name} column ({})", self.file.describe_columns());
-            let usual = "write a header such as `Frequency (MHz),Power (mW)`";
-            Error::new(message!("{cause}; {usual}, or name the columns with ", option("cpu_column")))
+            let is_of_runs = purposes.contains(&Time) || self.has(Time);
+            let usual = if is_of_runs {
+                "workload,frequency_mhz,time_s,power_w"
+            } else {
+                "Frequency (MHz),Power (mW)"
+            };
+            Error::new(message!(
+                "{cause}; write a header such as `{usual}`, or name the columns with ",
+                option("cpu_column")
+            ))
         })
     }
 
     fn measure(&mut self, purpose: Purpose, column: &Column) -> Result<Measure, Error> {
-        let stated = match (self.options.power_unit, stem_and_unit(column).1) {
+        let stated = match (self.options.power_unit, purpose.stem_and_unit(column).1) {
             (Some(unit), _) if purpose == Power => Some((unit.scale(), "W")),
             (_, Some(unit)) => match purpose.unit(self.with_case_mended(unit, column)) {
                 // Work comes in units of every kind.
@@ -138,7 +215,10 @@ impl<'a> Header<'a> {
 
     /// Headers are often put in capitals or in title case, which turns milliwatts into megawatts.
     fn with_case_mended<'u>(&mut self, unit: &'u str, column: &Column) -> &'u str {
-        if !matches!(unit, "MW" | "Mw") {
+        if matches!(unit, "MJ" | "Mj") && (unit == "Mj" || !column.name.contains(char::is_lowercase)) {
+            self.notes.push(message!("the unit of column {column} was read as millijoules"));
+            return "mJ";
+        } else if !matches!(unit, "MW" | "Mw") {
             return unit;
         }
         let is_meant = unit == "MW" && column.name.contains(char::is_lowercase);
@@ -149,6 +229,10 @@ impl<'a> Header<'a> {
 }
 
 impl Purpose {
+    pub(super) fn stem_and_unit(self, column: &Column) -> (String, Option<&str>) {
+        if matches!(self, Time | Energy) { of_a_run(column) } else { stem_and_unit(column) }
+    }
+
     /// The size of a unit that suits this purpose, and the base unit.
     fn unit(self, text: &str) -> Option<(Scale, &'static str)> {
         match self {
@@ -157,6 +241,17 @@ impl Purpose {
             Frequency => speed_scale(text).filter(|(_, base)| *base == "Hz"),
             Speed | Throughput => speed_scale(text),
             EpochTime => (TimeUnit::named(text)? == TimeUnit::Seconds).then_some((Scale::ONE, "s")),
+            Time => Some((duration_scale(text)?, "s")),
+            Energy => ENERGIES.iter().find_map(|&(ending, base)| {
+                let (prefix, rest) = text.split_at_checked(text.len().checked_sub(ending.len())?)?;
+                rest.eq_ignore_ascii_case(ending).then(|| match base {
+                    "Ah" => Some((current_scale(&format!("{prefix}A"))?, base)),
+                    _ => Some((
+                        power_scale(&format!("{prefix}{}", if ending.len() > 2 { "watt" } else { "W" }))?,
+                        base,
+                    )),
+                })?
+            }),
             TableName | Cpus | CoreMarks | Workload => None,
         }
     }
@@ -167,6 +262,8 @@ impl Purpose {
             Current => "nA, uA, mA or A",
             Frequency => "Hz, kHz, MHz or GHz",
             EpochTime => "seconds",
+            Time => "ns, us, ms, s, min or h",
+            Energy => "uJ, mJ, J, kJ, Wh or kWh",
             _ => "a bare number, with its unit in the header",
         };
         format!("the unit {} cannot be used here; convert the figures to {accepted}", quoted(text))

@@ -11,7 +11,10 @@ mod freqbench;
 mod header;
 mod limit;
 mod lisa;
+mod measured;
 mod options;
+mod point_columns;
+mod repeats;
 mod rows;
 mod simgrid;
 mod wattson;
@@ -20,7 +23,8 @@ mod yaml;
 
 use std::path::Path;
 
-pub use cpu_table::{CpuTable, Numbering};
+pub use cpu_table::{CpuTable, Numbering, Repeats};
+pub use measured::{MeasuredRuns, read_runs, write_tables};
 pub use options::{CpuColumn, CpuFormat, CpuOptions, PowerUnit};
 
 use self::CpuFormat::{Android, DeviceTree, EnergyModel, Freqbench, Lisa, SimGrid};
@@ -110,7 +114,7 @@ fn in_bytes(name: &str, bytes: Vec<u8>, options: &CpuOptions) -> Result<Contents
     } else if is(&[Freqbench], true) && freqbench::is_json(&text) {
         (Freqbench, freqbench::read_json(&text, options.power_unit)?)
     } else {
-        return rows::read(Input::from_bytes(name, bytes)?, options);
+        return Ok(rows::read(Input::from_bytes(name, bytes)?, options, rows::Wanted::Points)?.0);
     };
     let mut contents = without_columns(format, findings, options)?;
     contents.notes.extend(notes);
@@ -138,7 +142,7 @@ fn without_columns(
     if options.power_unit.is_some() && matches!(format, DeviceTree | Android | SimGrid) {
         notes.push(options.in_vain("power_unit", "this format fixes its unit")?);
     }
-    if !options.columns.is_empty() {
+    if options.columns.iter().any(|column| !column.is_optional) {
         notes.push(options.in_vain("cpu_column", "this format has no columns")?);
     }
     Ok(Contents { findings, notes })

@@ -28,6 +28,9 @@ pub struct CpuOptions {
     /// option that has no effect.
     #[doc(hidden)]
     pub for_audit: bool,
+    /// Reads a bare frequency as that of a run is read, since the table goes with some.
+    #[doc(hidden)]
+    pub for_fit: bool,
 }
 
 impl CpuOptions {
@@ -43,7 +46,7 @@ impl CpuOptions {
             return Err(Error::new(message!(option("voltage"), " is {volts}; {remedy}")));
         }
         for (index, second) in self.columns.iter().enumerate() {
-            if let Some(first) = self.columns[..index].iter().find(|it| it.purpose.rivals(second.purpose)) {
+            if let Some(first) = self.columns[..index].iter().find(|it| it.excludes(second)) {
                 let [one, other] = [first, second].map(|column| option("cpu_column").set_to(column));
                 return Err(Error::new(message!(one, " and ", other, " have the same role; give only one")));
             }
@@ -72,30 +75,59 @@ pub(super) enum Purpose {
     CoreMarks,
     EpochTime,
     Workload,
+    /// How long one run takes.
+    Time,
+    /// What one run uses.
+    Energy,
 }
 
 impl Purpose {
     /// Whether a table takes only one of the two.
     pub(super) fn rivals(self, other: Self) -> bool {
-        self == other || [self, other].iter().all(|purpose| matches!(purpose, Self::Power | Self::Current))
+        self == other
+            || [self, other]
+                .iter()
+                .all(|purpose| matches!(purpose, Self::Power | Self::Current | Self::Energy))
     }
 }
 
 /// A role for a column of a power table, parsed from `ROLE=COLUMN`, as in `power=board draw (W)`.
 ///
-/// The roles are `speed`, `frequency`, `power`, `current`, `table` and `cpus`. A column is a name, or `#3`.
+/// The roles are `speed`, `frequency`, `power`, `current`, `time`, `energy`, `table` and `cpus`.
+/// A column is a name, or `#3`. Several `table` columns name a table together.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CpuColumn {
     role: String,
     pub(super) purpose: Purpose,
     pub(super) name: String,
+    /// Whether a file may lack it, as it may be meant for another.
+    pub(super) is_optional: bool,
+}
+
+impl CpuColumn {
+    /// The same, for a file that need not have it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn optional(&self) -> Self {
+        Self { is_optional: true, ..self.clone() }
+    }
+
+    /// Whether it gives a position, which holds for one file only.
+    #[doc(hidden)]
+    pub fn is_position(&self) -> bool {
+        self.name.starts_with('#')
+    }
+
+    fn excludes(&self, other: &Self) -> bool {
+        self.purpose.rivals(other.purpose) && self.purpose != Purpose::TableName
+    }
 }
 
 impl FromStr for CpuColumn {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        use Purpose::{Cpus, Current, Frequency, Power, Speed, TableName};
+        use Purpose::{Cpus, Current, Energy, Frequency, Power, Speed, TableName, Time};
 
         let Some((role, name)) = text.split_once('=').filter(|(_, name)| !name.trim().is_empty()) else {
             return Err(Error::new(format!("{} is not ROLE=COLUMN, such as power=#3", quoted(text))));
@@ -105,11 +137,13 @@ impl FromStr for CpuColumn {
             ("frequency", Frequency),
             ("power", Power),
             ("current", Current),
+            ("time", Time),
+            ("energy", Energy),
             ("table", TableName),
             ("cpus", Cpus),
         ];
         let purpose = choose(role, "a column's role", &roles)?;
-        Ok(Self { role: role.trim().to_lowercase(), purpose, name: name.trim().into() })
+        Ok(Self { role: role.trim().to_lowercase(), purpose, name: name.trim().into(), is_optional: false })
     }
 }
 

@@ -1,6 +1,9 @@
 //! The answer of `cpu`.
 
+use std::collections::HashMap;
+
 use joulepace::OperatingPoint;
+use joulepace_io::Repeats;
 use serde::Serialize;
 
 use super::{NEXT_TO_NOTHING, saving, to_json};
@@ -15,12 +18,24 @@ pub struct CpuAnswer<'c> {
 
 impl CpuAnswer<'_> {
     pub fn json(tables: &[Self]) -> String {
-        to_json(&object! { tables: tables.iter().map(Self::json_table).collect::<Vec<_>>() })
+        Self::json_with(tables.iter().map(|table| (table, &[][..])))
     }
 
-    fn json_table(&self) -> impl Serialize {
+    /// With the runs that each table's points are the mean of.
+    pub fn json_with<'t>(tables: impl Iterator<Item = (&'t Self, &'t [Repeats])>) -> String
+    where
+        Self: 't,
+    {
+        to_json(
+            &object! { tables: tables.map(|(table, repeats)| table.json_table(repeats)).collect::<Vec<_>>() },
+        )
+    }
+
+    fn json_table(&self, repeats: &[Repeats]) -> impl Serialize {
+        let repeats_of = finder(repeats);
         let Self { name, hardware: Hardware { processor, speed_unit, .. } } = self;
         let point = |point: &OperatingPoint| {
+            let repeats = repeats_of(point);
             object! {
                 speed: point.speed,
                 power: point.power,
@@ -28,6 +43,10 @@ impl CpuAnswer<'_> {
                 power_limit ? point.power_limit,
                 energy_per_work: point.power / point.speed,
                 efficient: processor.is_efficient(point),
+                runs ? repeats.map(|it| it.runs),
+                time_spread ? repeats.map(|it| it.time_spread),
+                power_spread ? repeats.map(|it| it.power_spread),
+                energy_spread ? repeats.map(|it| it.energy_spread),
             }
         };
         object! {
@@ -40,9 +59,23 @@ impl CpuAnswer<'_> {
     }
 
     pub fn summary(&self) -> String {
+        self.summary_with(&[])
+    }
+
+    pub fn summary_with(&self, repeats: &[Repeats]) -> String {
+        let repeats_of = finder(repeats);
         let Self { name, hardware: Hardware { processor, speed_unit, .. } } = self;
-        let right = ["frequency", "power limit", "speed", "power", "energy per work"]
-            .map(|text| (text, Align::Right));
+        let right = [
+            "frequency",
+            "power limit",
+            "speed",
+            "power",
+            "energy per work",
+            "runs",
+            "time spread",
+            "energy spread",
+        ]
+        .map(|text| (text, Align::Right));
         let mut table = TextTable::new(&[&right[..], &[("", Align::Left)]].concat());
         for point in processor.points() {
             let remark = match processor.is_efficient(point) {
@@ -51,12 +84,16 @@ impl CpuAnswer<'_> {
                 true => "",
             };
             let frequency = point.frequency.filter(|&hertz| hertz != point.speed);
+            let repeats = repeats_of(point);
             table.push([
                 frequency.map(|hertz| show::with_prefix(hertz, "Hz")).unwrap_or_default(),
                 point.power_limit.map(show::power).unwrap_or_default(),
                 show::speed(point.speed, speed_unit.as_deref()),
                 show::power(point.power),
                 show::energy(point.power / point.speed),
+                repeats.map(|it| show::count(it.runs)).unwrap_or_default(),
+                repeats.map(|it| show::percent(it.time_spread)).unwrap_or_default(),
+                repeats.map(|it| show::percent(it.energy_spread)).unwrap_or_default(),
                 remark.to_owned(),
             ]);
         }
@@ -87,4 +124,12 @@ impl CpuAnswer<'_> {
             ),
         }
     }
+}
+
+/// Finds a point's repeats by its setting, since options may have changed its power.
+fn finder(repeats: &[Repeats]) -> impl Fn(&OperatingPoint) -> Option<Repeats> {
+    let setting =
+        |point: &OperatingPoint| [point.frequency, point.power_limit].map(|it| it.map(f64::to_bits));
+    let by_setting: HashMap<_, _> = repeats.iter().map(|it| (setting(&it.point), *it)).collect();
+    move |point| by_setting.get(&setting(point)).copied()
 }

@@ -44,7 +44,7 @@ fn a_named_column_is_never_ignored_in_silence() {
         &read_as("cpu0/ps:500000/power:3\n", &["power=cost"], None).unwrap()[0],
         "--cpu-column has no effect",
     );
-    for (text, phrase) in [("power", "ROLE=COLUMN"), ("power= ", "ROLE=COLUMN"), ("time=t", "current, table")]
+    for (text, phrase) in [("power", "ROLE=COLUMN"), ("power= ", "ROLE=COLUMN"), ("volts=v", "energy, table")]
     {
         assert!(text.parse::<CpuColumn>().unwrap_err().to_string().contains(phrase), "{text}");
     }

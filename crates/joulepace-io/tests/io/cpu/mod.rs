@@ -5,6 +5,7 @@ mod clusters;
 mod columns;
 mod device_tree;
 mod energy_model;
+mod runs;
 mod tables;
 mod xml;
 
