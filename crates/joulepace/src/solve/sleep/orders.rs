@@ -1,0 +1,226 @@
+//! Nested windows: a search for the order in which the work runs.
+//!
+//! For a given order the best sleeps are known exactly. For given sleeps so is the best order: cut them out of
+//! the time axis, solve what is left, and run earliest deadline first. The search takes those steps in turn,
+//! from a few first orders. On few jobs it then disturbs the best plan again and again, to leave a local optimum.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+
+use super::choice::{Bedtimes, choose};
+use super::convoy::{Convoy, plain_windows};
+use super::paces::Paces;
+use super::sleeper::Sleeper;
+use super::timing::time_naps;
+use crate::model::Windows;
+use crate::numeric::{Sum, between, tick};
+use crate::shape::{Profile, Sequence, earliest_deadline_first};
+
+/// Disturbances times jobs, and the most disturbances.
+const EFFORT: usize = 12_000;
+const MOST_KICKS: usize = 600;
+
+/// An order with its best sleeps.
+pub(super) struct Itinerary {
+    pub(super) convoy: Convoy,
+    pub(super) bedtimes: Bedtimes,
+}
+
+pub(super) struct OrderSearch<'s> {
+    pub(super) core: &'s Sleeper<'s>,
+    pub(super) paces: &'s Paces,
+    pub(super) windows: Windows<'s>,
+    /// An energy at which to stop.
+    pub(super) enough: f64,
+}
+
+impl OrderSearch<'_> {
+    /// `ideal` are the jobs' speeds for a core that never sleeps.
+    pub(super) fn run(&self, ideal: &[f64]) -> Itinerary {
+        let (windows, power) = (self.windows, self.core.power);
+        let brisk: Vec<f64> =
+            ideal.iter().map(|speed| speed.max(self.core.burst_speed()).min(power.top())).collect();
+        let lazy =
+            self.if_feasible(self.order(&self.lazy_releases(&brisk), &brisk)).map(|lazy| self.settle(lazy));
+        let mut best = match lazy {
+            Some(lazy) if lazy.bedtimes.energy <= self.enough => return lazy,
+            lazy => {
+                let steady = self.settle(self.with_best_sleeps(self.order(windows.release, ideal)));
+                lazy.filter(|lazy| lazy.bedtimes.energy <= steady.bedtimes.energy).unwrap_or(steady)
+            }
+        };
+        let (mut dice, mut sleeps) = (Rng::with_seed(0), self.sleeps(&best));
+        let mut current = best.bedtimes.energy;
+        for _ in 0..(EFFORT / windows.len()).min(MOST_KICKS).min(6 * windows.len().pow(2)) {
+            if best.bedtimes.energy <= self.enough {
+                break;
+            }
+            let Some(found) = self.kicked(&sleeps, &brisk, &mut dice).map(|found| self.settle(found)) else {
+                continue;
+            };
+            // A slightly worse plan may be the way to a better one.
+            if found.bedtimes.energy <= current.max(best.bedtimes.energy * (1.0 + 0.02 * dice.f64())) {
+                (sleeps, current) = (self.sleeps(&found), found.bedtimes.energy);
+            }
+            if found.bedtimes.energy < best.bedtimes.energy * (1.0 - 1e-12) {
+                best = found;
+            }
+        }
+        best
+    }
+
+    /// Earliest deadline first at `speeds`, as if the jobs were released at `release`, which never falls.
+    fn order(&self, release: &[f64], speeds: &[f64]) -> Convoy {
+        let due: Vec<f64> = (0..release.len()).map(|job| self.windows.due(job)).collect();
+        let windows = plain_windows(release, self.windows.work, &due);
+        self.convoy_of(&earliest_deadline_first(windows, |job| speeds[job]), |job| job)
+    }
+
+    fn convoy_of(&self, sequence: &Sequence, job_of: impl Fn(usize) -> usize) -> Convoy {
+        let lineup = sequence.lineup(self.windows);
+        let slices = lineup.blocks.flat_map(|block| block.slices);
+        let slices = slices.map(|slice| (job_of(lineup.order.job(slice)), lineup.order.work(slice)));
+        Convoy::of(self.windows, slices.filter(|&(_, work)| work > 0.0))
+    }
+
+    fn with_best_sleeps(&self, convoy: Convoy) -> Itinerary {
+        Itinerary { bedtimes: choose(&convoy, self.paces, &self.core.states, &self.core.span), convoy }
+    }
+
+    fn if_feasible(&self, convoy: Convoy) -> Option<Itinerary> {
+        let is_open = convoy.release.iter().zip(&convoy.due).all(|(release, due)| release < due);
+        (is_open && convoy.fits(self.core.power.top())).then(|| self.with_best_sleeps(convoy))
+    }
+
+    fn sleeps(&self, itinerary: &Itinerary) -> Vec<Range<f64>> {
+        let slumbers = time_naps(self.core, &itinerary.convoy, &itinerary.bedtimes.naps);
+        slumbers.into_iter().map(|slumber| slumber.span).collect()
+    }
+
+    /// Takes the two exact steps in turn while they gain.
+    fn settle(&self, mut best: Itinerary) -> Itinerary {
+        let (rounds, least_gain) = if self.windows.len() > EFFORT { (3, 1e-3) } else { (20, 1e-5) };
+        for _ in 0..rounds {
+            if best.bedtimes.energy <= self.enough {
+                break;
+            }
+            let Some(next) = self.around(&self.sleeps(&best)) else { break };
+            let gain = 1.0 - next.bedtimes.energy / best.bedtimes.energy;
+            if gain > 1e-12 {
+                best = next;
+            }
+            if gain < least_gain {
+                break;
+            }
+        }
+        best
+    }
+
+    /// The best order that keeps out of `sleeps`, with its own best sleeps.
+    fn around(&self, sleeps: &[Range<f64>]) -> Option<Itinerary> {
+        let mut awake_before = Vec::with_capacity(sleeps.len());
+        let (mut awake, mut woke) = (Sum::default(), self.core.span.start);
+        for sleep in sleeps {
+            awake += (sleep.start - woke).max(0.0);
+            awake_before.push(awake.value());
+            woke = sleep.end;
+        }
+        let cut = |time: f64| match sleeps.partition_point(|sleep| sleep.start <= time) {
+            0 => time - self.core.span.start,
+            passed => {
+                let awake = awake_before[passed - 1] + (time - sleeps[passed - 1].end).max(0.0);
+                awake.min(awake_before.get(passed).copied().unwrap_or(awake))
+            }
+        };
+        let release: Vec<f64> = self.windows.release.iter().map(|&release| cut(release)).collect();
+        let due: Vec<f64> = (0..release.len()).map(|job| cut(self.windows.due(job))).collect();
+        let windows = plain_windows(&release, self.windows.work, &due);
+        if windows.has_empty_window() || !release.is_sorted() {
+            return None;
+        }
+        self.if_feasible(self.order(&release, &Profile::unhurried(windows).speeds(windows)))
+    }
+
+    /// When each job is first seen by a core that sleeps until the latest start that works at `speeds`, and then
+    /// runs while anything waits.
+    fn lazy_releases(&self, speeds: &[f64]) -> Vec<f64> {
+        let windows = self.windows;
+        // With time reversed, a job gives way to all that are released after it.
+        let mut jobs: Vec<usize> = (0..windows.len()).rev().collect();
+        jobs.sort_by(|&a, &b| windows.due(b).total_cmp(&windows.due(a)));
+        let column = |of: &dyn Fn(usize) -> f64| jobs.iter().map(|&job| of(job)).collect::<Vec<f64>>();
+        let (from, to) = (column(&|job| -windows.due(job)), column(&|job| -windows.release[job]));
+        let work = column(&|job| windows.work[job]);
+        let mirrored = plain_windows(&from, &work, &to);
+        let mut release = vec![0.0; windows.len()];
+        for (place, end) in
+            earliest_deadline_first(mirrored, |place| speeds[jobs[place]]).lineup(mirrored).ends()
+        {
+            release[jobs[place]] = -end;
+        }
+        (1..windows.len()).rev().for_each(|job| release[job - 1] = release[job - 1].min(release[job]));
+
+        let (mut woke, mut now) = (f64::NEG_INFINITY, Sum::from(self.core.span.start) + -1.0);
+        for (job, seen) in release.iter_mut().enumerate() {
+            let own = windows.release[job];
+            if job == 0 || -now.since(own) > tick(self.core.span.start, own) {
+                woke = seen.max(own);
+                now = woke.into();
+            }
+            now += windows.work[job] / speeds[job];
+            *seen = own.max(woke);
+        }
+        release
+    }
+
+    /// An order for `sleeps` that are changed at random, or for jobs that are held back at random.
+    fn kicked(&self, sleeps: &[Range<f64>], brisk: &[f64], dice: &mut Rng) -> Option<Itinerary> {
+        let (windows, mut sleeps) = (self.windows, sleeps.to_vec());
+        let instant = |dice: &mut Rng| {
+            let job = dice.usize(..windows.len());
+            let (release, due, seconds) =
+                (windows.release[job], windows.due(job), windows.work[job] / brisk[job]);
+            [release, due, release + seconds, due - seconds, between(release, due, dice.f64())]
+                [dice.usize(..5)]
+        };
+        for _ in 0..=dice.usize(..2) {
+            let (place, time) = (dice.usize(..sleeps.len().max(1)), instant(dice));
+            match dice.usize(..4) {
+                0 if !sleeps.is_empty() => drop(sleeps.remove(place)),
+                1 => {
+                    // Wakes for a while, or falls asleep.
+                    let job = dice.usize(..windows.len());
+                    let seconds = 2.0 * dice.f64() * windows.work[job] / brisk[job];
+                    let start = time - seconds * dice.usize(..2) as f64;
+                    sleeps = without(&sleeps, start..start + seconds);
+                }
+                2 if !sleeps.is_empty() => {
+                    let sleep = sleeps[place].clone();
+                    let middle = between(sleep.start, sleep.end, dice.f64());
+                    sleeps[place] =
+                        if dice.usize(..2) == 0 { sleep.start..middle } else { middle..sleep.end };
+                }
+                _ => {
+                    let later = (0..windows.len()).filter(|&job| windows.release[job] >= time);
+                    let latest = later.map(|job| windows.due(job) - windows.work[job] / brisk[job]);
+                    let end = latest.fold(self.core.span.end, f64::min);
+                    let end = between(time, end, (2.0 * dice.f64()).min(1.0));
+                    // Its neighbours make room for the work that it pushes out.
+                    let room = (end - time) * dice.f64() * 0.5;
+                    if end > time {
+                        sleeps = without(&sleeps, time - room..end + room);
+                        sleeps.insert(sleeps.partition_point(|sleep| sleep.start < time), time..end);
+                    }
+                }
+            }
+        }
+        self.around(&sleeps)
+    }
+}
+
+fn without(sleeps: &[Range<f64>], awake: Range<f64>) -> Vec<Range<f64>> {
+    let parts =
+        |sleep: &Range<f64>| [sleep.start..sleep.end.min(awake.start), sleep.start.max(awake.end)..sleep.end];
+    sleeps.iter().flat_map(parts).filter(|part| !part.is_empty()).collect()
+}
