@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::power::PowerModel;
 use crate::error::{Error, Result};
-use crate::numeric::Sum;
+use crate::numeric::{Sum, first_where};
 
 const JOULES_PER_KWH: f64 = 3.6e6;
 
@@ -85,6 +86,19 @@ impl Price {
         &from_start[..from_start.partition_point(|step| step.start < span.end)]
     }
 
+    /// The parts of `span` between changes, each with the price of a joule. Time with no price goes with
+    /// the step before it, or else the first.
+    pub(crate) fn cut(&self, span: Range<f64>) -> impl Iterator<Item = (Range<f64>, f64)> + '_ {
+        let first = self.0.partition_point(|step| step.start <= span.start).saturating_sub(1);
+        let (mut steps, mut now) = (self.0[first..].iter().peekable(), span.start);
+        std::iter::from_fn(move || {
+            let per_kwh = steps.next().filter(|_| now < span.end)?.per_kwh;
+            while steps.next_if(|next| next.start < span.end && next.per_kwh == per_kwh).is_some() {}
+            let end = steps.peek().map_or(span.end, |next| next.start.min(span.end));
+            Some((std::mem::replace(&mut now, end)..end, per_kwh / JOULES_PER_KWH))
+        })
+    }
+
     /// What one watt costs throughout `span`. Time with no price adds nothing.
     pub(crate) fn of_a_watt(&self, span: Range<f64>) -> f64 {
         let part = |step: &PriceStep| step.per_kwh * (step.end.min(span.end) - step.start.max(span.start));
@@ -105,5 +119,12 @@ impl Price {
         let starts = steps.iter().map(|step| step.start).chain([span.end]);
         let ends = [span.start].into_iter().chain(steps.iter().map(|step| step.end));
         ends.zip(starts).map(|(end, start)| end..start).find(|gap| gap.end - gap.start > rounding)
+    }
+}
+
+impl PowerModel {
+    /// The running speed of a law at which one more unit of work takes `joules`.
+    pub(crate) fn speed_at_price(&self, joules: f64) -> f64 {
+        first_where(self.floor(), self.top(), |speed| self.price(speed.next_up()) >= joules)
     }
 }
