@@ -1,11 +1,11 @@
 //! The link between the instants in a file and the seconds that the planner works with.
 
-use crate::error::quoted;
+use crate::error::{message, option, quoted};
 use crate::value::{Exact, Fault, Short, Stamp, Style, Value, write_date};
 use crate::{Error, TimeUnit};
 
 /// Numbers from here on (March 1973) can stand for Unix time, and so be mixed with dates.
-const LEAST_UNIX_TIME: f64 = 1e8;
+pub(crate) const LEAST_UNIX_TIME: f64 = 1e8;
 
 /// A trace's clock: an exact origin, and whether instants are written as numbers or as dates.
 ///
@@ -77,6 +77,44 @@ impl Clock {
     /// Whether instants are written as dates.
     pub fn is_dates(&self) -> bool {
         self.dates
+    }
+
+    /// Whether its instants have a place in the calendar: they are dates, or large enough for Unix time.
+    #[doc(hidden)]
+    pub fn is_dated(&self) -> bool {
+        self.dates || self.origin.to_f64() >= LEAST_UNIX_TIME
+    }
+
+    /// The clock on which the same offsets put the first release at `instant`: a date, with or without
+    /// a time and a zone, or a number of seconds. A date without a zone is in this clock's zone.
+    ///
+    /// # Errors
+    ///
+    /// The text is neither, or is ambiguous.
+    #[doc(hidden)]
+    pub fn starting_at(&self, first_release_offset: f64, instant: &str) -> Result<Self, Error> {
+        let instant = instant.trim();
+        let refusal = |reason: &str| {
+            let remedy = "write a date as in 2025-03-03 or 2025-03-03T08:00+01:00";
+            Error::new(message!(option("start_at"), " is ", quoted(instant), ", which {reason}; {remedy}"))
+        };
+        let value = Style::PLAIN.value(instant).map_err(|fault| match fault {
+            Fault::Ambiguous(_) => refusal("can be read in two ways"),
+            Fault::Unknown | Fault::Invalid(_) => refusal("is not a time"),
+        })?;
+        let nanos =
+            |seconds: Option<Exact>| seconds?.floor_at(-9).filter(|nanos| nanos.unsigned_abs() < 1 << 100);
+        let at = nanos(value.to_seconds(TimeUnit::Seconds));
+        let origin = at.zip(nanos(Exact::from_f64(first_release_offset))).map(|(at, first)| at - first);
+        let origin = origin.ok_or_else(|| refusal("is out of range"))?;
+        let clock = match value {
+            Value::Date(Stamp { zone: None, .. }) => {
+                Self::dates(origin - i128::from(self.zone.unwrap_or(0)) * 1_000_000_000, self.zone)
+            }
+            Value::Date(Stamp { zone, .. }) => Self::dates(origin, zone),
+            _ => Self::numbers(origin),
+        };
+        Ok(clock.with_unit(self.unit))
     }
 
     /// Seconds ahead of UTC, if dates are written with a zone.
@@ -163,7 +201,7 @@ impl Clock {
     }
 
     fn offset_of_date(&self, stamp: &Stamp) -> Result<f64, Fault> {
-        if !self.dates && self.origin.to_f64() < LEAST_UNIX_TIME {
+        if !self.is_dated() {
             return Err(Fault::Invalid("is a date, but the releases are numbers; write a number"));
         }
         match (stamp.zone, self.zone) {

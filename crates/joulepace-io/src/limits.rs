@@ -16,6 +16,10 @@ pub(crate) const JSON_DEPTH: usize = 8;
 pub(crate) const PROFILE_DEPTH: usize = 32;
 /// Rows of a schedule.
 pub(crate) const PIECES: usize = 4 * joulepace::MAX_JOBS;
+/// Rows of a price file, of all its series together. docs/price-files.md lists this and the next.
+pub(crate) const PRICE_ROWS: usize = 5_000_000;
+/// Bytes of a nested JSON reply or a ZIP archive of tables, and of the rows made of such a reply.
+pub(crate) const REPLY_BYTES: usize = 512 << 20;
 /// Bytes of a file that must be held whole: a workbook, a table that is one JSON object, or
 /// Parquet that is piped or compressed.
 pub(crate) const HELD_BYTES: u64 = 2 << 30;

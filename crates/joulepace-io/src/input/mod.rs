@@ -1,5 +1,6 @@
 //! A file or standard input as a stream of bytes: unpacked, decoded, and buffered in blocks.
 
+mod archive;
 mod encoding;
 mod unpack;
 

@@ -258,8 +258,12 @@ impl Table {
     }
 
     pub(crate) fn row_error(&self, row: &Row, message: impl Into<Message>) -> Error {
-        let has_lines = matches!(self.source, Source::Text(_) | Source::Json(_));
-        self.error(message).at(if has_lines { "line" } else { "row" }, row.line)
+        self.error(message).at(self.line_noun(), row.line)
+    }
+
+    /// What [`Row::line`] counts.
+    pub(crate) fn line_noun(&self) -> &'static str {
+        if matches!(self.source, Source::Text(_) | Source::Json(_)) { "line" } else { "row" }
     }
 
     pub(crate) fn error(&self, message: impl Into<Message>) -> Error {

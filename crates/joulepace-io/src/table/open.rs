@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::column::{Column, Known};
 use super::header::{self, SEARCHED_ROWS, Start};
-use super::json::{self, JsonRows};
+use super::json::{self, JsonRows, RecordKey};
 use super::parquet::ParquetRows;
 use super::text::{self, TextRows};
 use super::{Row, SWF_COLUMNS, Source, Table, Workload, logs, workbook};
@@ -47,11 +47,34 @@ impl Table {
     }
 
     pub(crate) fn open_as(
+        input: Input,
+        format: Option<Format>,
+        sample_rows: usize,
+        dialect: &Dialect,
+        known: Known<'_>,
+    ) -> Result<Self, Error> {
+        Self::open_with(input, format, sample_rows, dialect, known, |_| None)
+    }
+
+    /// Opens what a web service sent, which may also be a ZIP archive of tables, or JSON whose records
+    /// are nested and flattened here.
+    pub(crate) fn open_reply(
+        mut input: Input,
+        dialect: &Dialect,
+        known: Known<'_>,
+        record_key: RecordKey,
+    ) -> Result<Self, Error> {
+        input.unzip_tables()?;
+        Self::open_with(input, None, SAMPLE_ROWS, dialect, known, record_key)
+    }
+
+    fn open_with(
         mut input: Input,
         format: Option<Format>,
         sample_rows: usize,
         dialect: &Dialect,
         known: Known<'_>,
+        record_key: RecordKey,
     ) -> Result<Self, Error> {
         let format = binary_format(&input)?.or(format);
         let sheet =
@@ -69,7 +92,7 @@ impl Table {
             _ if let Some(rows) = sheet => (Source::Sheet(rows.into_iter()), Format::Xlsx),
             Some(Format::Parquet) => (Source::Parquet(ParquetRows::new(input)?), Format::Parquet),
             Some(Format::Json) => {
-                let mut rows = Box::new(JsonRows::new(input, known)?);
+                let mut rows = Box::new(JsonRows::new(input, known, record_key)?);
                 workload = rows.workload.take();
                 nodes = workload.as_ref().and_then(Workload::size);
                 (Source::Json(rows), Format::Json)

@@ -177,7 +177,7 @@ fn name_index(names: &[&str], word: &str) -> Option<i32> {
 }
 
 /// Reads `+01`, `+0100`, `+01:00` or `UTC+1`.
-fn written_offset(word: &str) -> Option<i32> {
+pub(crate) fn written_offset(word: &str) -> Option<i32> {
     let signed = word.trim_start_matches("UTC").trim_start_matches("GMT");
     let size = signed.strip_prefix(['+', '-', '−'])?;
     let (hours, minutes) = match size.split_once(':') {

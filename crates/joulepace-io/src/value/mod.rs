@@ -9,6 +9,7 @@ mod iso;
 mod number;
 mod short;
 
+pub(crate) use date::written_offset;
 pub use duration::TimeUnit;
 pub(crate) use duration::{parse_clock_time, parse_sum};
 pub(crate) use evidence::Evidence;

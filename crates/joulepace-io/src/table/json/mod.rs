@@ -1,5 +1,6 @@
 //! JSON Lines and JSON arrays, one record at a time. Keys become columns in the order first seen.
 
+mod nested;
 mod scan;
 mod search;
 
@@ -18,6 +19,9 @@ use crate::input::{Input, text_of};
 use crate::value::{Exact, Value};
 use crate::{Error, limits};
 
+/// Given the start of a file, names the key that marks its records, if they are to be flattened.
+pub(crate) type RecordKey = fn(&[u8]) -> Option<&'static str>;
+
 pub(super) struct JsonRows {
     input: Input,
     line: u64,
@@ -29,6 +33,8 @@ pub(super) struct JsonRows {
     /// For a table such as `{"release": [0, 5], "work": [5, 2]}`: each column's text, and how much
     /// of it has been read.
     by_column: Option<(Row, Vec<usize>)>,
+    /// The rows of a file that was flattened whole.
+    flattened: std::vec::IntoIter<Row>,
     pub(super) workload: Option<Workload>,
 }
 
@@ -51,7 +57,7 @@ fn is_comment(text: &[u8]) -> bool {
 }
 
 impl JsonRows {
-    pub(super) fn new(input: Input, known: Known<'_>) -> Result<Self, Error> {
+    pub(super) fn new(input: Input, known: Known<'_>, record_key: RecordKey) -> Result<Self, Error> {
         let mut rows = Self {
             input,
             line: 1,
@@ -59,13 +65,30 @@ impl JsonRows {
             wrappers: None,
             keys: IndexSet::new(),
             by_column: None,
+            flattened: Default::default(),
             workload: None,
         };
         rows.skip_between_records()?;
+        if let Some(key) = record_key(rows.input.pending()) {
+            rows.flatten(key)?;
+        }
         if rows.input.pending().starts_with(b"{") {
             rows.enter_object(known)?;
         }
         Ok(rows)
+    }
+
+    /// Takes all of the input, unless no array in it has records with `key`.
+    fn flatten(&mut self, key: &str) -> Result<(), Error> {
+        let text = self.input.read_all(limits::REPLY_BYTES as u64)?;
+        let flat = nested::flatten(&text, key, self.line);
+        let (keys, rows) = flat.map_err(|error| error.in_file(&self.input.name))?;
+        if rows.is_empty() {
+            self.input.put_back(&text);
+        } else {
+            (self.keys, self.flattened) = (keys, rows.into_iter());
+        }
+        Ok(())
     }
 
     /// Moves on to the rows if the first object holds them all. Records under a usual name are streamed.
@@ -124,7 +147,10 @@ impl JsonRows {
     }
 
     pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
-        if let Some((members, places)) = &mut self.by_column {
+        if let Some(next) = self.flattened.next() {
+            *row = next;
+            return Ok(true);
+        } else if let Some((members, places)) = &mut self.by_column {
             return Ok(next_of_each(members, places, row).is_some());
         }
         loop {

@@ -1,0 +1,159 @@
+//! Tells whose table it is, and which column holds what.
+
+use super::providers::{CURRENCY_COLUMNS, PAGE_COLUMNS, PLAIN, PROVIDERS, Patterns, Provider, UNIT_COLUMNS};
+use super::unit::PriceUnit;
+use super::words::words;
+use super::zone::Zone;
+use crate::error::message;
+use crate::table::{Column, Row, Table};
+use crate::value::{Fault, Value};
+use crate::{Error, TimeUnit};
+
+const NO_VALUE: [&str; 12] = ["", "-", "–", "—", "--", "n/e", "n/a", "#n/a", "na", "nan", "null", "none"];
+
+pub(super) struct PriceColumns {
+    pub(super) provider: &'static Provider,
+    pub(super) start: usize,
+    pub(super) end: Option<usize>,
+    pub(super) length: Option<usize>,
+    pub(super) day: Option<usize>,
+    pub(super) series: Vec<usize>,
+    /// Each column that tells series apart, with its main labels.
+    pub(super) splits: Vec<(usize, Patterns)>,
+    pub(super) edition: Option<usize>,
+    pub(super) units: Vec<usize>,
+    pub(super) pages: Vec<usize>,
+}
+
+pub(super) fn fits(column: &Column, patterns: Patterns) -> bool {
+    let is_suffix = |word: &str| TimeUnit::named(word).is_some() || Zone::is_abbreviation(word);
+    let (key, (stem, _)) = (words(&column.name).concat(), column.stem_and_unit(is_suffix));
+    patterns.iter().any(|pattern| match (pattern.strip_prefix('*'), pattern.strip_suffix('*')) {
+        (Some(_), Some(_)) => key.contains(pattern.trim_matches('*')),
+        (Some(ending), _) => {
+            key.ends_with(ending) || stem.ends_with(ending) || column.key().ends_with(ending)
+        }
+        (_, Some(beginning)) => key.starts_with(beginning),
+        _ if column.name.is_empty() => *pattern == format!("#{}", column.index + 1),
+        _ => key == *pattern || stem == *pattern,
+    })
+}
+
+/// Whether a header with this column is likely to be that of a price file.
+pub(super) fn is_known(column: &Column) -> bool {
+    // Patterns with a star would take titles for headers.
+    let exact = |patterns: Patterns| {
+        patterns.iter().any(|pattern| !pattern.contains('*') && fits(column, std::slice::from_ref(pattern)))
+    };
+    let uses = |provider: &Provider| exact(provider.start) || exact(provider.end) || exact(provider.series);
+    column.name.starts_with(char::is_alphabetic)
+        && (PROVIDERS.iter().any(uses)
+            || uses(&PLAIN)
+            || exact(PLAIN.main)
+            || exact(&["price", "carbon", "intensity"])
+            || PriceUnit::in_name(&column.name).is_ok_and(|unit| unit.has_energy()))
+}
+
+pub(super) fn is_missing(row: &Row, column: usize) -> bool {
+    let text = row.text(column);
+    NO_VALUE.iter().any(|word| word.eq_ignore_ascii_case(&text))
+}
+
+fn all(table: &Table, patterns: Patterns) -> Vec<usize> {
+    table.columns.iter().filter(|column| fits(column, patterns)).map(|column| column.index).collect()
+}
+
+fn first(table: &Table, patterns: Patterns, taken: &[Option<usize>]) -> Option<usize> {
+    let mut fitting = patterns.iter().flat_map(|pattern| all(table, std::slice::from_ref(pattern)));
+    fitting.find(|column| !taken.contains(&Some(*column)))
+}
+
+impl PriceColumns {
+    pub(super) fn find(table: &Table) -> Result<Self, Error> {
+        let is_marked = |provider: &&Provider| {
+            provider.fits_rows(table) && (provider.marks.is_empty() || !all(table, provider.marks).is_empty())
+        };
+        let mut described =
+            PROVIDERS.iter().filter(is_marked).filter_map(|provider| Self::of(table, provider));
+        if let Some(columns) = described.find(|columns| !columns.series.is_empty()) {
+            return Ok(columns);
+        }
+        let mut columns = Self::of(table, &PLAIN).ok_or_else(|| {
+            let remedy = "head the columns start,end,price or time,price";
+            table.error(message!("no column of times was found: ", table.describe_columns(), "; {remedy}"))
+        })?;
+        columns.series = columns.free_numbers(table);
+        if columns.series.is_empty() {
+            let remedy = "add one named price";
+            return Err(table.error(message!(
+                "no column of prices was found: ",
+                table.describe_columns(),
+                "; {remedy}"
+            )));
+        }
+        Ok(columns)
+    }
+
+    fn of(table: &Table, provider: &'static Provider) -> Option<Self> {
+        let is_unnamed =
+            provider.series.is_empty() && table.columns.iter().all(|column| column.name.is_empty());
+        let (start, end) = match table.columns.len() {
+            2 if is_unnamed => (0, None),
+            3 if is_unnamed => (0, Some(1)),
+            _ => {
+                let end = first(table, provider.end, &[]);
+                // pandas leaves the column of its index unnamed.
+                let index =
+                    || (provider.series.is_empty() && holds_dates(table, 0) && end != Some(0)).then_some(0);
+                (first(table, provider.start, &[end]).or_else(index)?, end)
+            }
+        };
+        let label = |split: &super::providers::Split| Some((first(table, split.column, &[])?, split.main));
+        Some(Self {
+            provider,
+            start,
+            end,
+            length: first(table, provider.length, &[]).filter(|_| end.is_none()),
+            day: first(table, provider.day, &[Some(start)])
+                .filter(|&day| holds_dates(table, day) && !holds_dates(table, start)),
+            series: all(table, provider.series),
+            splits: provider.splits.iter().filter_map(label).collect(),
+            edition: first(table, provider.edition, &[]),
+            units: [UNIT_COLUMNS, CURRENCY_COLUMNS]
+                .iter()
+                .filter_map(|names| first(table, names, &[]))
+                .collect(),
+            pages: all(table, PAGE_COLUMNS),
+        })
+    }
+
+    /// The columns with no other role that hold numbers, or are named like a price.
+    fn free_numbers(&self, table: &Table) -> Vec<usize> {
+        let mut taken: Vec<usize> =
+            [Some(self.start), self.end, self.length, self.day].into_iter().flatten().collect();
+        taken.extend(self.splits.iter().map(|split| split.0).chain(self.units.iter().copied()));
+        let is_series = |column: &&Column| {
+            let has_number =
+                |row: &Row| row.text(column.index).contains(|letter: char| letter.is_ascii_digit());
+            let is_row_number = column.index == 0 && column.name.is_empty();
+            let is_empty = || table.sample().all(|row| is_missing(row, column.index));
+            !taken.contains(&column.index)
+                && !is_row_number
+                && !holds_dates(table, column.index)
+                && (table.sample().any(has_number)
+                    || fits(column, PLAIN.main) && is_empty()
+                    || column.key() == "price")
+        };
+        table.columns.iter().filter(is_series).map(|column| column.index).collect()
+    }
+}
+
+fn holds_dates(table: &Table, index: usize) -> bool {
+    let Some(row) = table.sample().find(|row| !row.is_blank(index)) else { return false };
+    match table.columns[index].value(row) {
+        Err(Fault::Ambiguous(_)) => {
+            row.text(index).contains(['/', '-', ':']) && !row.text(index).starts_with('-')
+        }
+        value => matches!(value, Ok(Value::Date(_))),
+    }
+}
