@@ -16,7 +16,7 @@ use crate::message::option;
 use crate::model::{Aim, Goal, Jobs, Objective, Processor};
 use crate::solve::mean_latency::Queue;
 use crate::solve::settled::require_feasible;
-use crate::solve::{Method, budget_of, in_terms_of};
+use crate::solve::{Method, budget_of, in_terms_of, own_curves};
 use mean_latency::Priced;
 pub use tracer::CurvePoint;
 use tracer::{Extent, Tracer};
@@ -61,6 +61,9 @@ pub fn curve<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<
             .map(|()| searched::of_lanes(&problem, lanes, objective, extent)),
         Method::ByLimits(method) => replanned::tracer(&problem, method, objective, extent),
         Method::Assigning => searched::of_jobs(&problem, jobs, objective, extent),
+        Method::MeanLatency if jobs.own_curves(&problem.machine).is_some() => {
+            Err(own_curves::mean_latency_refusal(&problem, jobs))
+        }
         Method::MeanLatency => Ok(Box::new(Priced { queue: Queue::new(problem.clone(), jobs), extent })),
     };
     let tracer = tracer.map_err(|error| in_terms_of(goal, &problem, jobs, error))?;

@@ -19,7 +19,7 @@ pub(crate) use lane::{Lane, members};
 pub(crate) use ledger::{Cost, Ledger};
 pub use piece::{Piece, State, Stretch};
 pub use power::OperatingPoint;
-pub(crate) use power::PowerModel;
+pub(crate) use power::{PowerModel, stalling};
 pub use price::Price;
 pub(crate) use problem::{Aim, Problem};
 pub(crate) use processor::Machine;

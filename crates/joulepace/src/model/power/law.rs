@@ -160,7 +160,7 @@ fn cheapest_exponent(overhead: f64) -> f64 {
 
 /// A central difference rounds off a corner of the function, so a least `cost` that it puts at
 /// `speed` may be at a corner nearby.
-fn onto_corner(speed: f64, top_speed: f64, cost: impl Fn(f64) -> f64) -> f64 {
+pub(super) fn onto_corner(speed: f64, top_speed: f64, cost: impl Fn(f64) -> f64) -> f64 {
     let reach = 2.0 * DIFFERENCE_STEP * speed.max(DIFFERENCE_STEP * top_speed);
     let (mut low, mut high) = ((speed - reach).max(0.0), (speed + reach).min(top_speed));
     let here = cost(speed);

@@ -2,6 +2,7 @@
 
 mod envelope;
 mod law;
+pub(crate) mod stalling;
 mod table;
 
 use std::sync::Arc;

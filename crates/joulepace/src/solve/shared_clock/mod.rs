@@ -11,10 +11,10 @@ mod grid;
 mod ramp;
 mod rounds;
 
-use super::budget;
+use super::budget::{Frontier, time_of};
 use super::solution::{PROVEN, Solution};
 use crate::error::{Error, Result};
-use crate::model::{Aim, Jobs, Objective, Problem};
+use crate::model::{Aim, Jobs, Problem};
 pub(super) use cheapest::least_energy;
 
 /// Whether the lanes of `jobs` are the only ones worth a thought, so that a bound for them holds for all.
@@ -38,24 +38,16 @@ pub(super) fn together<'a>(
         }
         Aim::Spend(joules, objective) => {
             let fastest = time_of(&apart, problem, objective);
-            let (solution, time, bound) =
-                budget::least_time(least_energy, problem, &apart.lanes, (joules, objective), fastest)
-                    .map_err(|error| if is_only_choice { error } else { left_open(error) })?;
+            let frontier =
+                Frontier { cheapest: least_energy, problem, lanes: &apart.lanes, objective, fastest };
+            let (solution, time, bound) = frontier
+                .spending(joules)
+                .map_err(|error| if is_only_choice { error } else { left_open(error) })?;
             (solution, time, bound, fastest)
         }
     };
     let bound = apart.lower_bound.unwrap_or(bound_apart).max(if is_only_choice { own_bound } else { 0.0 });
     Ok(Solution { lower_bound: (bound < reached * (1.0 - PROVEN)).then_some(bound), ..solution })
-}
-
-fn time_of(solution: &Solution<'_>, problem: &Problem, objective: Objective) -> f64 {
-    if objective == Objective::Makespan {
-        return solution.finish.since(problem.origin);
-    }
-    let latencies = solution
-        .pieces(problem)
-        .flat_map(|(lane, pieces)| pieces.map(|piece| piece.end - lane.jobs.release()[piece.job]));
-    latencies.fold(f64::MIN_POSITIVE, f64::max)
 }
 
 /// Other cores for the jobs might have done it.
