@@ -4,7 +4,7 @@
 //! its recorded release and CPU, and a CPU runs the job that was recorded to end first. Only the speeds
 //! are new, so a job that ends later does not delay its thread's next wake-up.
 
-use joulepace::{Error, Governor, Piece, RecordedCluster, Task, Verdict};
+use joulepace::{Error, Governor, Piece, RecordedCluster, Thread, Verdict};
 use joulepace_io::kernel::{Recording, Stay};
 
 use super::usage::Usage;
@@ -47,7 +47,7 @@ impl GovernorAudit {
                 capacity: top(workload) / fastest,
                 jobs: workload.jobs(recording, 0.0)?,
                 held: workload.jobs(recording, slack)?,
-                tasks: workload.stays(recording).map(|stay| task(recording, stay)).collect(),
+                threads: workload.stays(recording).map(|stay| thread(recording, stay)).collect(),
             });
         }
         let runs = governor.run_on(&inputs)?;
@@ -67,9 +67,9 @@ impl GovernorAudit {
 }
 
 /// schedutil's own threads have a real-time priority, but the kernel lets them ask for no speed.
-fn task(recording: &Recording, stay: &Stay) -> Task {
+fn thread(recording: &Recording, stay: &Stay) -> Thread {
     let is_the_governors = recording.threads[stay.thread as usize].name.starts_with("sugov:");
-    Task { thread: stay.thread, is_real_time: stay.is_real_time && !is_the_governors }
+    Thread { id: stay.thread, is_real_time: stay.is_real_time && !is_the_governors }
 }
 
 impl Fared {

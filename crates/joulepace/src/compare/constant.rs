@@ -1,4 +1,4 @@
-//! The cheapest single speed that meets the limits.
+//! The cheapest single speed that meets the limits, for plain jobs on cores that only idle.
 //!
 //! At speed s, work W takes W × (power(s) − idle) / s above idling, and all cores idle until the
 //! finish. Both terms are convex in 1 / s, so a law has one cheapest speed. A table's points are
@@ -9,22 +9,27 @@ use crate::numeric::{Sum, first_where, tick};
 use crate::shape::{Hull, Profile};
 use crate::solve::race::{self, total_work};
 
-/// The speed for `lanes`, which top speed must be enough for. With `mean_latency`, it reaches that too.
-pub(super) fn cheapest_speed(problem: &Problem, lanes: &[Lane<'_>], mean_latency: Option<f64>) -> f64 {
-    let reaches_mean = |speed| mean_latency.is_none_or(|mean| reaches(lanes, speed, mean));
-    let (power, points) = (problem.power(), problem.power().points());
+/// The speed for `lanes`, which top speed must be enough for, and its energy. With `mean_latency`, it
+/// reaches that too.
+pub(super) fn cheapest(problem: &Problem, lanes: &[Lane<'_>], mean_latency: Option<f64>) -> (f64, f64) {
+    let reaches_mean = |speed| mean_latency.is_none_or(|mean| excess_latency(lanes, speed, mean) <= 0.0);
+    let (power, points, work) = (problem.power(), problem.power().points(), total_work(lanes));
+    // The finish matters only where it adds to the energy.
+    let endings = Endings::new(if problem.time_costs_energy() { lanes } else { &[] });
+    let priced = |speed: f64| {
+        let cost = Cost::lasting(work / speed, power.at(speed).unwrap_or(f64::INFINITY) * work / speed);
+        let finish =
+            if endings.0.is_empty() { problem.origin.into() } else { endings.at(speed).finish(speed) };
+        (speed, problem.ledger().total(cost, finish))
+    };
     if points.is_empty() {
-        let least = power.running_speed(peak_speed(problem, lanes));
-        return cheapest_from(problem, lanes, first_from(least, power.top(), reaches_mean));
+        let least = first_from(power.running_speed(peak_speed(problem, lanes)), power.top(), reaches_mean);
+        return priced(cheapest_from(problem, &endings, work, least));
     }
     let is_enough = |speed| race::is_feasible(lanes, problem.limits, speed) && reaches_mean(speed);
     let too_slow = points[..points.len() - 1].partition_point(|point| !is_enough(point.speed));
-    let (endings, work) = (Endings::new(lanes), total_work(lanes));
-    let priced = points[too_slow..].iter().map(|point| {
-        let cost = Cost::lasting(work / point.speed, point.power * work / point.speed);
-        (problem.ledger().total(cost, endings.at(point.speed).finish(point.speed)), point.speed)
-    });
-    priced.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(power.top(), |(_, speed)| speed)
+    let all = points[too_slow..].iter().map(|point| priced(point.speed));
+    all.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_else(|| priced(power.top()))
 }
 
 /// As [`first_where`], but with one trial where `low` itself will do.
@@ -39,19 +44,19 @@ fn peak_speed(problem: &Problem, lanes: &[Lane<'_>]) -> f64 {
     })
 }
 
-/// Whether jobs run in release order at `speed` have a mean latency of `mean` or less.
-fn reaches(lanes: &[Lane<'_>], speed: f64, mean: f64) -> bool {
+/// How far the latencies of jobs that run in release order at `speed` are above `mean`, in all.
+pub(super) fn excess_latency(lanes: &[Lane<'_>], speed: f64, mean: f64) -> f64 {
     // The mean to reach was measured between rounded instants.
     let excess = |(release, latency): (f64, f64)| latency - mean - tick(release, release + mean);
-    race::latencies(lanes, speed).map(excess).sum::<Sum>().value() <= 0.0
+    race::latencies(lanes, speed).map(excess).sum::<Sum>().value()
 }
 
 /// A law's cheapest speed from `least` up, which is no lower than the floor.
-fn cheapest_from(problem: &Problem, lanes: &[Lane<'_>], least: f64) -> f64 {
+fn cheapest_from(problem: &Problem, endings: &Endings, work: f64, least: f64) -> f64 {
     if !problem.time_costs_energy() {
         return least;
     }
-    let (power, endings, work) = (problem.power(), Endings::new(lanes), total_work(lanes));
+    let power = problem.power();
     let (idle, cores) = (power.idle(), problem.cores() as f64);
     // Going faster costs more on all the work, and saves idling only through the last busy stretch.
     let faster_pays =

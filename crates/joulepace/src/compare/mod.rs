@@ -1,10 +1,15 @@
 //! What the optimum is worth: other policies on the same jobs, processor and limits.
 
 mod constant;
+mod dial;
 mod governor;
+mod held;
+mod meter;
 mod online;
 mod policy;
 mod recipe;
+mod retimed;
+mod shortlist;
 mod single;
 
 use std::sync::OnceLock;
@@ -12,19 +17,24 @@ use std::sync::OnceLock;
 use crate::error::Result;
 use crate::message;
 use crate::message::{Mention, Message, option};
-use crate::model::{Goal, Jobs, Lane, Objective, Piece, Problem, Processor};
+use crate::model::{Aim, Goal, Jobs, Lane, Objective, Piece, Problem, Processor};
 use crate::numeric::ENERGY_ROUNDING;
 use crate::plan::{Plan, plan};
 use crate::replay::{Rules, Verdict};
-use crate::solve::{dealing, race};
+use crate::solve::{Method, dealing, priced, race};
 use crate::threads;
-pub use governor::{Governor, RecordedCluster, Task};
-pub use policy::{LeftOut, Outcome, Policy};
+use dial::Dial;
+pub use governor::{Governor, RecordedCluster, Thread};
+use held::{held_to, require_resolved_finish};
+pub use policy::{LeftOut, Outcome, Policy, Setting};
 use recipe::{Recipe, Rule};
 
 /// One replan settles a goal of least energy. With a budget each moves the time limit, and so the
 /// cores that the online policies choose.
 const MOST_REPLANS: usize = 8;
+
+/// All that can go wrong for a policy on jobs that have a plan.
+const TOO_LARGE: &str = "its energy is too large for a 64-bit float";
 
 /// Runs every [`Policy`] on the same jobs, processor and limits, and replays its schedule.
 ///
@@ -45,7 +55,16 @@ const MOST_REPLANS: usize = 8;
 ///
 /// As for [`plan()`]. A policy that misses deadlines or cannot apply is no error.
 pub fn compare<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<Comparison<'a>> {
-    let mut comparison = Comparison::with(plan(jobs, processor, goal)?)?;
+    let plan = plan(jobs, processor, goal)?;
+    // A plan remembers its latencies once they are read, so the one that may get another schedule is set aside.
+    let unproven = (!plan.is_optimal() && !processor.sleep_states().is_empty()).then(|| plan.clone());
+    let mut comparison = Comparison::with(plan)?;
+    if let Some((mut plan, recipe)) = unproven.zip(comparison.better_recipe()) {
+        let mut pieces = Vec::new();
+        recipe.run(&comparison.held, &mut pieces)?;
+        plan.solution = race::as_solution(&plan.problem, &plan.solution, &pieces)?;
+        return comparison.led_by(plan);
+    }
     for _ in 0..MOST_REPLANS {
         let Some(better) = comparison.better_plan() else { break };
         comparison = Comparison::with(better)?;
@@ -66,7 +85,8 @@ pub struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     /// The optimum. It is what [`plan()`] gives, unless a policy's choice of cores beat the search's:
-    /// then it is the best plan for that choice.
+    /// then it is the best plan for that choice. A policy that beats a plan for sleep states, which need
+    /// not be optimal, takes its place likewise.
     pub fn plan(&self) -> &Plan<'a> {
         &self.plan
     }
@@ -88,7 +108,7 @@ impl<'a> Comparison<'a> {
         }
         let (_, recipe) = self.recipes.iter().find(|(known, _)| *known == policy)?;
         let mut pieces = Vec::new();
-        recipe.run(&self.held, &mut pieces);
+        recipe.run(&self.held, &mut pieces).ok()?;
         Some(pieces)
     }
 
@@ -125,31 +145,65 @@ impl<'a> Comparison<'a> {
                 (online(Rule::AverageRate, pieces), this.trial(this.race(), pieces))
             },
         );
-        this.outcomes.push(Outcome { policy: Policy::Optimal, verdict: optimal?, speed: None });
+        this.outcomes.push(Outcome {
+            policy: Policy::Optimal,
+            verdict: optimal?,
+            speed: None,
+            setting: None,
+        });
         this.record(Policy::Race, race);
+        if this.held.price.is_some() {
+            let (shift, least_energy) = threads::join(
+                this.plan.jobs().len(),
+                || this.trial(this.shift(), &mut Vec::new()),
+                || this.trial(this.least_energy(), &mut Vec::new()),
+            );
+            this.record(Policy::Shift, shift);
+            this.record(Policy::LeastEnergy, least_energy);
+        }
         this.record(Policy::Constant, constant);
         this.record(Policy::AverageRate, average);
         this.record(Policy::OptimalAvailable, available);
         Ok(this)
     }
 
+    /// The same rows below another `plan`, which keeps the limits that they are held to.
+    fn led_by(mut self, plan: Plan<'a>) -> Result<Self> {
+        self.outcomes[0].verdict = self.against(&plan.schedule().collect::<Vec<_>>(), 0.0)?;
+        Ok(Self { plan, ..self })
+    }
+
+    fn top(&self) -> Applicable<Dial> {
+        Dial::top(&self.held.machine, self.plan.jobs())
+            .ok_or_else(|| message!("the processor has no top speed; set ", option("max_speed")))
+    }
+
     fn race(&self) -> Applicable<Recipe<'a>> {
-        let processor = self.plan.processor();
-        let top = processor
-            .top_speed()
-            .ok_or_else(|| message!("the processor has no top speed; set ", option("max_speed")))?;
-        Ok(Recipe {
-            rule: Rule::Steady(top),
-            lanes: dealing::racing_lanes(self.plan.jobs(), &processor.machine),
-        })
+        let top = self.top()?;
+        Ok(Recipe::Ruled(
+            Rule::Steady,
+            Some(top),
+            dealing::racing_lanes(self.plan.jobs(), &self.held.machine),
+        ))
     }
 
     fn constant(&self) -> Applicable<Recipe<'a>> {
-        self.require_resolved_finish()?;
-        let plan = &self.plan;
-        let mean_latency = self.is_for_mean_latency().then(|| plan.mean_latency());
-        let speed = constant::cheapest_speed(&self.held, &plan.solution.lanes, mean_latency);
-        Ok(Recipe { rule: Rule::Steady(speed), lanes: plan.solution.lanes.clone() })
+        let (dial, _) = self.plan.cheapest_dial(&self.held)?;
+        Ok(Recipe::Ruled(Rule::Steady, Some(dial), self.plan.solution.lanes.clone()))
+    }
+
+    fn shift(&self) -> Applicable<Recipe<'a>> {
+        let only_top = self.held.power().only_at(self.top()?.point(0).speed);
+        let problem = Problem { machine: self.held.machine.with_kinds(vec![only_top]), ..self.held.clone() };
+        let (solution, _) = priced::cheapest(&problem, &self.plan.solution.lanes).map_err(|_| TOO_LARGE)?;
+        Ok(Recipe::Planned(problem.into(), solution))
+    }
+
+    fn least_energy(&self) -> Applicable<Recipe<'a>> {
+        let problem = Problem { price: None, ..self.held.clone() };
+        let method = Method::Settled(self.plan.solution.lanes.clone());
+        let solution = method.solve(&problem, self.plan.jobs(), Aim::LeastEnergy).map_err(|_| TOO_LARGE)?;
+        Ok(Recipe::Planned(problem.into(), solution))
     }
 
     fn online(&self, rule: Rule, lanes: &OnceLock<Vec<Lane<'a>>>) -> Applicable<Recipe<'a>> {
@@ -163,24 +217,14 @@ impl<'a> Comparison<'a> {
                 " rules out"
             ));
         }
-        self.require_resolved_finish()?;
-        let lanes = lanes.get_or_init(|| online::least_loaded_lanes(&self.held, self.plan.jobs()));
-        Ok(Recipe { rule, lanes: lanes.clone() })
-    }
-
-    /// With no top speed, a budget can go into less time than a float can add to the last release.
-    /// Any limit that can be written would then be far cheaper to meet.
-    fn require_resolved_finish(&self) -> Applicable<()> {
-        let plan = &self.plan;
-        let is_unbounded =
-            plan.objective() == Some(Objective::Makespan) && plan.processor().top_speed().is_none();
-        if is_unbounded && finish_reached(plan) <= plan.jobs().last_release() {
-            return Err(message!(
-                "the optimum ends too soon after the last release for the clock to tell; lower ",
-                option("budget")
-            ));
+        require_resolved_finish(&self.plan)?;
+        let top = self.top().ok();
+        if top.is_none() && self.plan.jobs().stall().is_some() {
+            let cause = " it goes by each job's time at top speed, and the processor has none; set ";
+            return Err(message!("with ", option("stall"), cause, option("max_speed")));
         }
-        Ok(())
+        let lanes = lanes.get_or_init(|| online::least_loaded_lanes(&self.held, self.plan.jobs()));
+        Ok(Recipe::Ruled(rule, top, lanes.clone()))
     }
 
     fn is_for_mean_latency(&self) -> bool {
@@ -195,15 +239,21 @@ impl<'a> Comparison<'a> {
     ) -> Applicable<(Recipe<'a>, Verdict)> {
         let recipe = recipe?;
         pieces.clear();
-        recipe.run(&self.held, pieces);
-        let verdict = self.against(pieces, 0.0).map_err(|_| "its energy is too large for a 64-bit float")?;
+        let verdict = recipe.run(&self.held, pieces).and_then(|()| self.against(pieces, 0.0));
+        let verdict = verdict.map_err(|_| TOO_LARGE)?;
         Ok((recipe, verdict))
     }
 
     fn record(&mut self, policy: Policy, trial: Applicable<(Recipe<'a>, Verdict)>) {
         match trial {
             Ok((recipe, verdict)) => {
-                self.outcomes.push(Outcome { policy, verdict, speed: recipe.speed() });
+                let setting = recipe.dial().map(|dial| dial.setting(verdict.energy, verdict.cost));
+                self.outcomes.push(Outcome {
+                    policy,
+                    verdict,
+                    speed: setting.and_then(|it| it.speed),
+                    setting,
+                });
                 self.recipes.push((policy, recipe));
             }
             Err(parts) => {
@@ -217,35 +267,19 @@ impl<'a> Comparison<'a> {
         if self.plan.processor().cores() == 1 || self.plan.jobs().core().is_some() {
             return None;
         }
+        self.plan.on_lanes(self.better_recipe()?.lanes()).ok()
+    }
+
+    /// The policy that keeps the limits for the least energy, if that is less than the plan's.
+    fn better_recipe(&self) -> Option<&Recipe<'a>> {
         let to_beat = self.outcomes[0].verdict.energy * (1.0 - ENERGY_ROUNDING);
         let rivals = self.outcomes[1..].iter().map(|outcome| &outcome.verdict).zip(&self.recipes);
         let (_, (_, recipe)) = rivals
             .filter(|(verdict, _)| verdict.is_valid() && verdict.energy < to_beat)
             .min_by(|a, b| a.0.energy.total_cmp(&b.0.energy))?;
-        self.plan.on_lanes(&recipe.lanes).ok()
+        Some(recipe)
     }
 }
 
 /// A value, or why its policy is left out.
 type Applicable<T> = std::result::Result<T, Message>;
-
-/// The goal's limits, and for a budget the time that it buys.
-fn held_to(plan: &Plan<'_>) -> Problem {
-    let limits = plan.problem.limits;
-    // A run too short for the clock to resolve still needs a window.
-    plan.problem.under(match plan.objective() {
-        Some(Objective::Makespan) => {
-            limits.ending(plan.problem.windows(plan.jobs()).after_last_release(finish_reached(plan)))
-        }
-        Some(Objective::MaxLatency) => {
-            limits.within(plan.max_latency().max(race::least_latency(&plan.solution.lanes, f64::INFINITY)))
-        }
-        Some(Objective::MeanLatency) | None => limits,
-    })
-}
-
-/// Rounded down: a short last block would make even half a last place worth much energy.
-fn finish_reached(plan: &Plan<'_>) -> f64 {
-    let finish = plan.finish();
-    if plan.solution.finish.since(finish) < 0.0 { finish.next_down() } else { finish }
-}

@@ -1,8 +1,12 @@
 //! Running at one speed whenever there is work: what top speed can and cannot do.
 
+use std::ops::Range;
+
 use super::dealing;
+use super::solution::Solution;
+use super::timeline::is_gap;
 use crate::error::Result;
-use crate::model::{Jobs, Lane, Limits, Machine, Problem, Windows};
+use crate::model::{Jobs, Lane, Limits, Machine, Piece, Problem, Windows};
 use crate::numeric::{Sum, first_where, tick};
 use crate::shape::{Hull, earliest_deadline_first};
 
@@ -48,14 +52,77 @@ pub(crate) fn is_feasible(lanes: &[Lane<'_>], limits: Limits, top: f64) -> bool 
 }
 
 pub(crate) fn meets_deadlines(windows: Windows<'_>, speed: f64) -> bool {
-    let in_time = |(job, end): (usize, f64)| end - windows.due(job) <= tick(windows.release[0], end);
-    if windows.has_common_end() {
-        windows.due(0) == f64::INFINITY || in_time((0, lane_finish(windows, speed).value()))
-    } else if windows.is_ordered() {
-        ends_in_order(windows, speed).map(Sum::value).enumerate().all(in_time)
-    } else {
-        earliest_deadline_first(windows, |_| speed).lineup(windows).ends().all(in_time)
+    all_late_by(windows, speed, |seconds| seconds <= 0.0)
+}
+
+/// The most seconds that a job is late at `speed`; at most 0 if all are in time.
+pub(crate) fn lateness(lanes: &[Lane<'_>], limits: Limits, speed: f64) -> f64 {
+    let mut most = f64::NEG_INFINITY;
+    for lane in lanes {
+        all_late_by(Windows::new(&lane.jobs, limits), speed, |seconds| {
+            most = most.max(seconds);
+            true
+        });
     }
+    most
+}
+
+/// Whether the lateness of each job that can be the latest `holds`. What rounding explains counts as 0.
+#[inline]
+fn all_late_by(windows: Windows<'_>, speed: f64, mut holds: impl FnMut(f64) -> bool) -> bool {
+    let mut of_end = |(job, end): (usize, f64)| {
+        let late = end - windows.due(job);
+        holds(if late > 0.0 && late <= tick(windows.release[0], end) { 0.0 } else { late })
+    };
+    if windows.has_common_end() {
+        windows.due(0) == f64::INFINITY || of_end((0, lane_finish(windows, speed).value()))
+    } else if windows.is_ordered() {
+        ends_in_order(windows, speed).map(Sum::value).enumerate().all(of_end)
+    } else {
+        earliest_deadline_first(windows, |_| speed).lineup(windows).ends().all(of_end)
+    }
+}
+
+/// Gives `visit` each stretch in which a core is busy, when each job runs at once for its `seconds`.
+#[inline]
+pub(crate) fn for_each_burst(
+    release: &[f64],
+    seconds: impl Fn(usize) -> f64,
+    mut visit: impl FnMut(Range<f64>),
+) {
+    let (mut start, mut now) = (release[0], Sum::from(release[0]));
+    for (job, &release) in release.iter().enumerate() {
+        if now.since(release) < 0.0 {
+            visit(start..now.value());
+            (start, now) = (release, release.into());
+        }
+        now += seconds(job);
+    }
+    visit(start..now.value());
+}
+
+/// Whether a plan would count the time `between` two bursts.
+#[inline]
+pub(crate) fn is_pause(problem: &Problem, between: Range<f64>) -> bool {
+    is_gap(problem.origin, between)
+}
+
+/// A policy's `schedule` for the lanes of `rival`, as a solution with that one's bound.
+pub(crate) fn as_solution<'a>(
+    problem: &Problem,
+    rival: &Solution<'a>,
+    schedule: &[Piece],
+) -> Result<Solution<'a>> {
+    let mut positions = vec![0; schedule.iter().map(|piece| piece.job + 1).max().unwrap_or(0)];
+    for Lane { jobs, .. } in &rival.lanes {
+        (0..jobs.len()).for_each(|position| positions[jobs.input_index(position)] = position);
+    }
+    let in_lane = |piece: &Piece| Piece { job: positions[piece.job], core: 0, ..*piece };
+    let pieces = schedule.chunk_by(|a, b| a.core == b.core).map(|core| core.iter().map(in_lane).collect());
+    Ok(Solution {
+        lower_bound: rival.lower_bound,
+        ..Solution::written(problem, &rival.lanes, pieces.collect())?
+    })
 }
 
 fn ends_in_order(windows: Windows<'_>, speed: f64) -> impl Iterator<Item = Sum> {

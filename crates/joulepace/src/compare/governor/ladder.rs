@@ -2,9 +2,14 @@
 //!
 //! A governor asks for a share of the top frequency, and the driver has only some. They are a table's
 //! points, efficient or not. A law has no points, so it gets evenly spaced ones. Rungs rise strictly
-//! in frequency, the last has share 1, and none has speed 0.
+//! in frequency, the last has share 1, and none has speed 0. With kinds, they are the frequencies that all
+//! of their tables have.
 
-use crate::model::{OperatingPoint, PowerModel};
+use crate::compare::dial::Dial;
+use crate::error::{Error, Result};
+use crate::message;
+use crate::message::option;
+use crate::model::{Jobs, Machine};
 use crate::numeric::between;
 
 /// How many steps a law has from its least speed to its top.
@@ -13,41 +18,53 @@ const STEPS_OF_A_LAW: u32 = 100;
 /// A request this near a rung, relatively, means that rung: sums of steps are rounded.
 pub(super) const SAME_RUNG: f64 = 1e-9;
 
-#[derive(Clone, Copy)]
 pub(super) struct Rung {
     /// Its frequency over the highest.
     pub(super) share: f64,
-    pub(super) speed: f64,
-    pub(super) power: f64,
+    pub(super) dial: Dial,
 }
 
 pub(super) struct Ladder(pub(super) Vec<Rung>);
 
 impl Ladder {
-    /// `None` with no top speed. Speeds stand for frequencies unless every point has one.
-    pub(super) fn of(model: &PowerModel) -> Option<Self> {
-        let (least, top) = (model.speed_in_range(0.0), model.top_speed()?);
-        let mut points = model.points().to_vec();
-        if points.is_empty() {
-            let speeds = (0..=STEPS_OF_A_LAW)
-                .map(|step| between(least, top, f64::from(step) / f64::from(STEPS_OF_A_LAW)))
-                .filter(|&speed| speed > 0.0);
-            points.extend(speeds.filter_map(|speed| Some(OperatingPoint::new(speed, model.at(speed)?))));
+    /// Speeds stand for frequencies unless every point has one.
+    pub(super) fn of(machine: &Machine, jobs: &Jobs<'_>) -> Result<Self> {
+        let model = &machine.power;
+        let (least, top) = (model.speed_in_range(0.0), model.top());
+        if top == f64::INFINITY {
+            return Err(Error::invalid(message!(
+                "the processor has no top speed; set ",
+                option("max_speed")
+            )));
         }
-        let has_frequencies =
-            points.iter().all(|point| point.frequency.is_some_and(|hertz| hertz > 0.0 && hertz.is_finite()));
-        let frequency =
-            |point: &OperatingPoint| point.frequency.filter(|_| has_frequencies).unwrap_or(point.speed);
-        // Of points with one frequency, the fastest stays.
-        points.sort_by(|a, b| frequency(a).total_cmp(&frequency(b)).then(b.speed.total_cmp(&a.speed)));
-        points.dedup_by_key(|point| frequency(point));
-        let highest = frequency(points.last()?);
-        let rung = |point: &OperatingPoint| Rung {
-            share: frequency(point) / highest,
-            speed: point.speed,
-            power: model.at(point.speed).unwrap_or(point.power),
+        let dials = if model.points().is_empty() {
+            let speed = |step| between(least, top, f64::from(step) / f64::from(STEPS_OF_A_LAW));
+            let speeds = (0..=STEPS_OF_A_LAW).map(speed).filter(|&speed| speed > 0.0);
+            speeds.map(|speed| Dial::at(model, speed)).collect()
+        } else {
+            Dial::all(machine, jobs)
         };
-        Some(Self(points.iter().map(rung).collect()))
+        let hertz =
+            |dial: &Dial| dial.common(|point| point.frequency).filter(|it| *it > 0.0 && it.is_finite());
+        let frequencies: Option<Vec<f64>> = dials.iter().map(hertz).collect();
+        let frequencies =
+            frequencies.or_else(|| dials.iter().map(|dial| dial.common(|point| Some(point.speed))).collect());
+        let mut rungs: Vec<_> =
+            frequencies.into_iter().flatten().zip(dials).map(|(share, dial)| Rung { share, dial }).collect();
+        // Of points with one frequency, the fastest stays.
+        let speed = |rung: &Rung| rung.dial.points().map(|(_, point)| point.speed).sum::<f64>();
+        rungs.sort_by(|a, b| a.share.total_cmp(&b.share).then(speed(b).total_cmp(&speed(a))));
+        rungs.dedup_by_key(|rung| rung.share);
+        let Some(highest) = rungs.last().map(|rung| rung.share) else {
+            let cause = " have none in common; give each table a frequency column with the same values";
+            return Err(Error::invalid(message!(
+                "it sets a frequency, and the tables of ",
+                option("kind"),
+                cause
+            )));
+        };
+        rungs.iter_mut().for_each(|rung| rung.share /= highest);
+        Ok(Self(rungs))
     }
 
     pub(super) fn share(&self, rung: usize) -> f64 {

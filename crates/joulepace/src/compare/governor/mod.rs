@@ -21,7 +21,7 @@ use crate::model::{Goal, Jobs, Lane, Piece, Problem, Processor};
 use crate::replay::{Rules, Verdict};
 use crate::solve::{dealing, pose};
 use ladder::Ladder;
-pub use run::Task;
+pub use run::Thread;
 use run::{Domain, RunQueue, run};
 use sampling::Sampling;
 use schedutil::Schedutil;
@@ -40,7 +40,8 @@ impl Comparison<'_> {
     /// The schedule that `governor` would make: core by core, in order of time.
     /// [`against`](Self::against) gives its energy and its late jobs.
     ///
-    /// Jobs have the cores of the online policies, and each core runs the job that is due first.
+    /// Jobs have the cores of the online policies, and each core runs the job that is due first. The governor
+    /// sets a frequency, and a job's stall and kind decide how far it gets at that.
     ///
     /// ```
     /// use joulepace::{Goal, Jobs, Processor, compare};
@@ -56,11 +57,11 @@ impl Comparison<'_> {
     ///
     /// # Errors
     ///
-    /// The processor has no top speed or over 1,024 busy cores on one clock, or the schedule would have
-    /// over 5 million pieces and 4 for each job, or reach over 10¹² ticks from time 0.
+    /// The processor has no top speed, no frequency for all kinds or over 1,024 busy cores on one clock, or
+    /// the schedule would have over 5 million pieces and 4 for each job, or reach over 10¹² ticks from time 0.
     pub fn governed(&self, governor: &Governor) -> Result<Vec<Piece>> {
         let (problem, jobs) = (&self.held, self.plan.jobs());
-        let ladder = ladder_of(problem)?;
+        let ladder = Ladder::of(&problem.machine, jobs)?;
         // With no deadlines, the online policies have no cores to give.
         let lanes = match self.is_for_mean_latency() {
             true => dealing::racing_lanes(jobs, &problem.machine),
@@ -68,7 +69,7 @@ impl Comparison<'_> {
         };
         let mut pieces = Vec::new();
         for lanes in lanes.chunks(if problem.machine.shared_clock { lanes.len() } else { 1 }) {
-            let clock = ClockJobs { problem, ladder: &ladder, lanes, tasks: None, capacity: 1.0 };
+            let clock = ClockJobs { problem, ladder: &ladder, lanes, threads: None, capacity: 1.0 };
             let made = governor.schedules(&[clock], problem.origin, jobs.len(), pieces.len())?;
             pieces.extend(made.into_iter().flatten());
         }
@@ -87,7 +88,7 @@ pub struct RecordedCluster<'c> {
     /// The same jobs, with the deadlines that lateness is counted from.
     pub held: Jobs<'c>,
     /// By input index. A thread takes its utilization from one cluster to another.
-    pub tasks: Vec<Task>,
+    pub threads: Vec<Thread>,
 }
 
 /// What a governor needs to know of one clock.
@@ -95,7 +96,7 @@ struct ClockJobs<'c> {
     problem: &'c Problem,
     ladder: &'c Ladder,
     lanes: &'c [Lane<'c>],
-    tasks: Option<&'c [Task]>,
+    threads: Option<&'c [Thread]>,
     capacity: f64,
 }
 
@@ -106,13 +107,17 @@ impl Governor {
         let mut parts = Vec::new();
         for &RecordedCluster { processor, ref jobs, .. } in clusters {
             let problem = pose(jobs, &processor.clone().with_shared_clock().machine, &Goal::new())?;
-            parts.push((ladder_of(&problem)?, online::least_loaded_lanes(&problem, jobs), problem));
+            parts.push((
+                Ladder::of(&problem.machine, jobs)?,
+                online::least_loaded_lanes(&problem, jobs),
+                problem,
+            ));
         }
         let clocks = clusters.iter().zip(&parts).map(|(cluster, (ladder, lanes, problem))| ClockJobs {
             problem,
             ladder,
             lanes,
-            tasks: Some(&cluster.tasks),
+            threads: Some(&cluster.threads),
             capacity: cluster.capacity,
         });
         let clocks: Vec<_> = clocks.collect();
@@ -136,7 +141,7 @@ impl Governor {
         pieces_before: usize,
     ) -> Result<Vec<Vec<Piece>>> {
         let (mut domains, mut queues) = (Vec::new(), Vec::new());
-        for &ClockJobs { problem, ladder, lanes, tasks, capacity } in clocks {
+        for &ClockJobs { problem, ladder, lanes, threads, capacity } in clocks {
             if lanes.len() > MOST_CORES_ON_A_CLOCK {
                 let count = lanes.len();
                 let cause =
@@ -146,7 +151,7 @@ impl Governor {
             let size = if problem.machine.shared_clock { problem.cores() } else { 1 };
             let cores = queues.len()..queues.len() + lanes.len();
             domains.push(Domain { cores, size, ladder, capacity, rung: 0 });
-            queues.extend(lanes.iter().map(|lane| RunQueue::new(lane, problem, tasks)));
+            queues.extend(lanes.iter().map(|lane| RunQueue::new(lane, problem, threads)));
         }
         let ticks = Ticks { origin, seconds: self.tunables.tick / 1e6 };
         let most = MOST_PIECES + PIECES_PER_JOB * jobs;
@@ -169,9 +174,4 @@ impl Governor {
         };
         Ok(domains.iter().map(of_domain).collect())
     }
-}
-
-fn ladder_of(problem: &Problem) -> Result<Ladder> {
-    Ladder::of(problem.power())
-        .ok_or_else(|| Error::invalid(message!("the processor has no top speed; set ", option("max_speed"))))
 }

@@ -10,7 +10,7 @@
 
 use std::f64::consts::LN_2;
 
-use super::run::Task;
+use super::run::Thread;
 
 /// 32 periods of 2²⁰ ns.
 const HALF_LIFE: f64 = 32.0 * 1_048_576e-9;
@@ -72,11 +72,11 @@ impl Pelt {
         Self { threads: Vec::new(), cores }
     }
 
-    /// `core` ran `task`, or idled, for `seconds` at this `share` of its top frequency.
-    pub(super) fn pass(&mut self, core: usize, task: Option<Task>, seconds: f64, share: f64) {
+    /// `core` ran the thread `running`, or idled, for `seconds` at this `share` of its top frequency.
+    pub(super) fn pass(&mut self, core: usize, running: Option<Thread>, seconds: f64, share: f64) {
         let signal = &mut self.cores[core];
         let (start, lag) = (signal.clock, std::mem::take(&mut signal.lag));
-        let counted = match task {
+        let counted = match running {
             Some(_) => {
                 let counted = seconds * (share * signal.capacity).max(LEAST_PACE);
                 signal.lag = lag + (seconds - counted);
@@ -89,9 +89,9 @@ impl Pelt {
         signal.clock += counted;
         signal.ordinary *= 1.0 - gain;
         signal.real_time *= 1.0 - gain;
-        match task {
-            Some(Task { is_real_time: true, .. }) => signal.real_time += gain,
-            Some(Task { thread, .. }) => {
+        match running {
+            Some(Thread { is_real_time: true, .. }) => signal.real_time += gain,
+            Some(Thread { id: thread, .. }) => {
                 signal.ordinary += gain;
                 // A late job may still run here when its thread has woken elsewhere.
                 let thread = &mut self.threads[thread as usize];

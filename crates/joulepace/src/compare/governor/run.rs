@@ -14,15 +14,15 @@ use std::ops::Range;
 use super::ladder::{Ladder, Rung};
 use super::ticks::{MOST_TICKS, Ticks};
 use crate::error::{Error, Result};
-use crate::model::{Lane, Piece, Problem};
+use crate::model::{Lane, OperatingPoint, Piece, Problem};
 use crate::numeric::{Ordered, Sum};
 
 /// The thread that a job belongs to.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
-pub struct Task {
+pub struct Thread {
     /// Threads are numbered from 0, with few gaps.
-    pub thread: u32,
+    pub id: u32,
     pub is_real_time: bool,
 }
 
@@ -40,51 +40,61 @@ pub(super) struct Domain<'d> {
 
 /// What a governor does. Each instant is one `pass`, then any `end` and `release`, then the looks.
 pub(super) trait Steering {
-    /// Time passed from `span.start` to `span.end`, while each core ran this task.
-    fn pass(&mut self, span: Range<f64>, domains: &[Domain<'_>], running: &[Option<Task>]);
+    /// Time passed from `span.start` to `span.end`, while each core ran this thread.
+    fn pass(&mut self, span: Range<f64>, domains: &[Domain<'_>], running: &[Option<Thread>]);
 
-    fn release(&mut self, _core: usize, _task: Task) {}
+    fn release(&mut self, _core: usize, _thread: Thread) {}
 
-    fn end(&mut self, _task: Task) {}
+    fn end(&mut self, _thread: Thread) {}
 
     /// The rung for the domain with this `index`.
-    fn look(&mut self, now: f64, index: usize, domain: &Domain<'_>, running: &[Option<Task>]) -> usize;
+    fn look(&mut self, now: f64, index: usize, domain: &Domain<'_>, running: &[Option<Thread>]) -> usize;
 
     /// No look before this instant changes anything, while the domain's cores run what they do.
-    fn next_look(&self, index: usize, domain: &Domain<'_>, running: &[Option<Task>]) -> f64;
+    fn next_look(&self, index: usize, domain: &Domain<'_>, running: &[Option<Thread>]) -> f64;
 }
 
 /// The least runs first: real-time jobs, then the one due first, then the one released first.
 type Turn = (bool, Ordered, usize);
+
+/// A job at a rung.
+#[derive(Clone, Copy)]
+struct Gear {
+    share: f64,
+    speed: f64,
+    power: f64,
+    /// The work that it does in a second, with its stall spread evenly.
+    rate: f64,
+}
 
 /// One core and its jobs.
 pub(super) struct RunQueue<'q> {
     lane: &'q Lane<'q>,
     problem: &'q Problem,
     /// By input index. Without them, all of the core's jobs are thread 0 of the core.
-    tasks: Option<&'q [Task]>,
+    threads: Option<&'q [Thread]>,
     /// How many jobs are released.
     released: usize,
     waiting: BinaryHeap<Reverse<Turn>>,
     /// The work that each job had left when its last piece ended.
     left: Vec<f64>,
     /// The open piece: its job's position, and its rung. It started at `since`.
-    open: Option<(usize, Rung)>,
+    open: Option<(usize, Gear)>,
     since: Sum,
     pub(super) pieces: Vec<Piece>,
 }
 
 impl<'q> RunQueue<'q> {
-    pub(super) fn new(lane: &'q Lane<'q>, problem: &'q Problem, tasks: Option<&'q [Task]>) -> Self {
+    pub(super) fn new(lane: &'q Lane<'q>, problem: &'q Problem, threads: Option<&'q [Thread]>) -> Self {
         let (left, since) = (lane.jobs.work().to_vec(), lane.jobs.first_release().into());
         let (waiting, pieces) = (BinaryHeap::new(), Vec::new());
-        Self { lane, problem, tasks, released: 0, waiting, left, open: None, since, pieces }
+        Self { lane, problem, threads, released: 0, waiting, left, open: None, since, pieces }
     }
 
     /// `core` is this one's place in the run.
-    fn task(&self, position: usize, core: usize) -> Task {
-        let of_core = Task { thread: core as u32, is_real_time: false };
-        self.tasks.map_or(of_core, |tasks| tasks[self.lane.jobs.input_index(position)])
+    fn thread(&self, position: usize, core: usize) -> Thread {
+        let of_core = Thread { id: core as u32, is_real_time: false };
+        self.threads.map_or(of_core, |threads| threads[self.lane.jobs.input_index(position)])
     }
 
     fn first(&self) -> Option<usize> {
@@ -96,44 +106,47 @@ impl<'q> RunQueue<'q> {
     }
 
     fn next_end(&self) -> Sum {
-        self.open.map_or(f64::INFINITY.into(), |(job, rung)| self.since + self.left[job] / rung.speed)
+        self.open.map_or(f64::INFINITY.into(), |(job, gear)| self.since + self.left[job] / gear.rate)
     }
 
     /// Ends the running job if it is done by `now`, and gives its position.
     fn finish(&mut self, now: f64) -> Option<usize> {
         let end = Some(self.next_end()).filter(|end| end.value() <= now)?;
-        let (job, rung) = self.open.take()?;
-        self.write(job, rung, end, self.left[job]);
+        let (job, gear) = self.open.take()?;
+        self.write(job, gear, end, self.left[job]);
         self.waiting.pop();
         Some(job)
     }
 
     /// Takes in one job that is released by `now`.
-    fn admit(&mut self, now: f64, core: usize) -> Option<Task> {
+    fn admit(&mut self, now: f64, core: usize) -> Option<Thread> {
         let job = (self.next_release() <= now).then_some(self.released)?;
-        let (task, due) = (self.task(job, core), self.problem.windows(&self.lane.jobs).due(job));
-        self.waiting.push(Reverse((!task.is_real_time, Ordered::new(due), job)));
+        let (thread, due) = (self.thread(job, core), self.problem.windows(&self.lane.jobs).due(job));
+        self.waiting.push(Reverse((!thread.is_real_time, Ordered::new(due), job)));
         self.released += 1;
-        Some(task)
+        Some(thread)
     }
 
     /// From `now` on, runs the first job at `rung`.
-    fn run(&mut self, now: f64, rung: Rung) {
+    fn run(&mut self, now: f64, rung: &Rung) {
         let Some(first) = self.first() else { return };
         match self.open {
             Some((job, old)) if job == first && old.share == rung.share => return,
             Some((job, old)) if self.since.value() < now => {
-                let work = (-self.since.since(now) * old.speed).min(self.left[job]);
+                let work = (-self.since.since(now) * old.rate).min(self.left[job]);
                 self.write(job, old, now.into(), work);
             }
             // A job that follows another starts at that one's exact end, so that no rounding piles up.
             _ if self.since.value() < now => self.since = now.into(),
             _ => {}
         }
-        self.open = Some((first, rung));
+        let jobs = &self.lane.jobs;
+        let OperatingPoint { speed, power, .. } = *rung.dial.point(jobs.kind_of(first));
+        let rate = speed / (1.0 + speed * jobs.stall_of(first) / jobs.work()[first]);
+        self.open = Some((first, Gear { share: rung.share, speed, power, rate }));
     }
 
-    fn write(&mut self, job: usize, Rung { speed, power, .. }: Rung, end: Sum, work: f64) {
+    fn write(&mut self, job: usize, Gear { speed, power, rate, .. }: Gear, end: Sum, work: f64) {
         self.pieces.push(Piece {
             job: self.lane.jobs.input_index(job),
             core: self.lane.core,
@@ -141,8 +154,8 @@ impl<'q> RunQueue<'q> {
             end: end.value(),
             speed,
             work,
-            energy: power * (work / speed),
-            kind: 0,
+            energy: power * (work / rate),
+            kind: self.lane.jobs.kind_of(job),
         });
         self.left[job] -= work;
         self.since = end;
@@ -178,20 +191,20 @@ pub(super) fn run(
         for (core, queue) in queues.iter_mut().enumerate() {
             let ended = queue.finish(now);
             has_news[core] = ended.is_some();
-            ended.into_iter().for_each(|job| steering.end(queue.task(job, core)));
+            ended.into_iter().for_each(|job| steering.end(queue.thread(job, core)));
         }
         for (core, queue) in queues.iter_mut().enumerate() {
-            while let Some(task) = queue.admit(now, core) {
-                steering.release(core, task);
+            while let Some(thread) = queue.admit(now, core) {
+                steering.release(core, thread);
                 has_news[core] = true;
             }
-            running[core] = queue.first().map(|job| queue.task(job, core));
+            running[core] = queue.first().map(|job| queue.thread(job, core));
         }
         let is_tick = ticks.is_at(now);
         for (index, domain) in domains.iter_mut().enumerate() {
             if has_news[domain.cores.clone()].contains(&true) || is_tick && is_busy(domain, &running) {
                 domain.rung = steering.look(now, index, domain, &running);
-                let rung = domain.ladder.0[domain.rung];
+                let rung = &domain.ladder.0[domain.rung];
                 queues[domain.cores.clone()].iter_mut().for_each(|queue| queue.run(now, rung));
             }
         }
@@ -202,6 +215,6 @@ pub(super) fn run(
     Ok(true)
 }
 
-fn is_busy(domain: &Domain<'_>, running: &[Option<Task>]) -> bool {
+fn is_busy(domain: &Domain<'_>, running: &[Option<Thread>]) -> bool {
     running[domain.cores.clone()].iter().any(Option::is_some)
 }

@@ -10,7 +10,7 @@
 use std::ops::Range;
 
 use super::ladder::{Ladder, SAME_RUNG};
-use super::run::{Domain, Steering, Task};
+use super::run::{Domain, Steering, Thread};
 use super::ticks::Ticks;
 use super::tunables::{Family, Tunables};
 
@@ -133,7 +133,7 @@ impl Sampler {
 }
 
 impl Steering for Sampling {
-    fn pass(&mut self, span: Range<f64>, domains: &[Domain<'_>], running: &[Option<Task>]) {
+    fn pass(&mut self, span: Range<f64>, domains: &[Domain<'_>], running: &[Option<Thread>]) {
         let ticks = self.ticks;
         for (domain, sampler) in domains.iter().zip(&mut self.domains) {
             let mut from = span.start;
@@ -157,11 +157,11 @@ impl Steering for Sampling {
         }
     }
 
-    fn look(&mut self, now: f64, index: usize, domain: &Domain<'_>, running: &[Option<Task>]) -> usize {
+    fn look(&mut self, now: f64, index: usize, domain: &Domain<'_>, running: &[Option<Thread>]) -> usize {
         let (sampler, cores) = (&mut self.domains[index], &mut self.cores[domain.cores.clone()]);
         let goes_on = |cores: &[CoreLoad]| {
             let mut cores = cores.iter().zip(&running[domain.cores.clone()]);
-            cores.all(|(core, task)| core.last_load == if task.is_some() { 100.0 } else { 0.0 })
+            cores.all(|(core, thread)| core.last_load == if thread.is_some() { 100.0 } else { 0.0 })
         };
         if !self.ticks.has_come(sampler.looked_at + sampler.delay, now) {
             sampler.is_repeating &= goes_on(cores);
@@ -186,7 +186,7 @@ impl Steering for Sampling {
         sampler.choice.rung
     }
 
-    fn next_look(&self, index: usize, _: &Domain<'_>, _: &[Option<Task>]) -> f64 {
+    fn next_look(&self, index: usize, _: &Domain<'_>, _: &[Option<Thread>]) -> f64 {
         let sampler = &self.domains[index];
         if sampler.is_repeating { f64::INFINITY } else { sampler.looked_at + sampler.delay }
     }

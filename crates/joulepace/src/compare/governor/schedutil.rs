@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::pelt::Pelt;
-use super::run::{Domain, Steering, Task};
+use super::run::{Domain, Steering, Thread};
 use super::ticks::Ticks;
 use super::tunables::Tunables;
 
@@ -36,15 +36,15 @@ impl Schedutil {
         }
     }
 
-    /// The rung that a core asks for. Real-time jobs run first, so `task` tells whether there is one.
-    fn request(&self, domain: &Domain<'_>, task: Option<Task>, utilization: f64) -> usize {
-        let floor = if task.is_some_and(|task| task.is_real_time) { self.real_time_floor } else { 0.0 };
+    /// The rung that a core asks for. Real-time jobs run first, so `thread` tells whether there is one.
+    fn request(&self, domain: &Domain<'_>, thread: Option<Thread>, utilization: f64) -> usize {
+        let floor = if thread.is_some_and(|thread| thread.is_real_time) { self.real_time_floor } else { 0.0 };
         domain.ladder.at_least(HEADROOM * utilization.max(floor) / domain.capacity)
     }
 }
 
 impl Steering for Schedutil {
-    fn pass(&mut self, span: Range<f64>, domains: &[Domain<'_>], running: &[Option<Task>]) {
+    fn pass(&mut self, span: Range<f64>, domains: &[Domain<'_>], running: &[Option<Thread>]) {
         if span.is_empty() {
             return;
         }
@@ -56,25 +56,25 @@ impl Steering for Schedutil {
         }
     }
 
-    fn release(&mut self, core: usize, task: Task) {
-        if !task.is_real_time {
-            self.pelt.wake(core, task.thread);
+    fn release(&mut self, core: usize, thread: Thread) {
+        if !thread.is_real_time {
+            self.pelt.wake(core, thread.id);
         }
     }
 
-    fn end(&mut self, task: Task) {
-        if !task.is_real_time {
-            self.pelt.end(task.thread);
+    fn end(&mut self, thread: Thread) {
+        if !thread.is_real_time {
+            self.pelt.end(thread.id);
         }
     }
 
-    fn look(&mut self, now: f64, index: usize, domain: &Domain<'_>, running: &[Option<Task>]) -> usize {
+    fn look(&mut self, now: f64, index: usize, domain: &Domain<'_>, running: &[Option<Thread>]) -> usize {
         if !self.ticks.has_come(self.free_at[index], now) {
             return domain.rung;
         }
         let request = |core: usize| match running[core] {
             None => self.request(domain, None, self.pelt.utilization(core)),
-            task => self.request(domain, task, self.pelt.expected(core)),
+            thread => self.request(domain, thread, self.pelt.expected(core)),
         };
         let mut rung = domain.cores.clone().map(request).max().unwrap_or(0);
         if !std::mem::take(&mut self.has_idled[index]) && domain.size == 1 {
@@ -86,7 +86,7 @@ impl Steering for Schedutil {
         rung
     }
 
-    fn next_look(&self, index: usize, domain: &Domain<'_>, running: &[Option<Task>]) -> f64 {
+    fn next_look(&self, index: usize, domain: &Domain<'_>, running: &[Option<Thread>]) -> f64 {
         let top = domain.ladder.top();
         let holds_top = |core: usize| {
             running[core].is_some() && self.request(domain, running[core], self.pelt.utilization(core)) == top

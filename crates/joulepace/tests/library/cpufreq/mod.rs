@@ -6,7 +6,7 @@ mod plain;
 
 use fastrand::Rng;
 use joulepace::{
-    Goal, Governor, Jobs, OperatingPoint, Piece, Processor, RecordedCluster, Task, ViolationKind, compare,
+    Goal, Governor, Jobs, OperatingPoint, Piece, Processor, RecordedCluster, Thread, ViolationKind, compare,
 };
 
 use crate::support::{Case, assert_close, for_most_seeds, for_seeds, random_processor, unless_refused};
@@ -49,9 +49,9 @@ fn recorded(governor: &str, clusters: &[Cluster], jobs: &[Job]) -> (Vec<Piece>, 
         let jobs = Jobs::new(column(|job| job.release), column(|job| job.work)).unwrap();
         let jobs = jobs.with_deadline(column(|job| job.due)).unwrap();
         let jobs = jobs.with_core(own.iter().map(|job| job.core as u32).collect::<Vec<_>>()).unwrap();
-        let tasks = own.iter().map(|job| Task { thread: job.thread as u32, is_real_time: job.is_real_time });
+        let threads = own.iter().map(|job| Thread { id: job.thread as u32, is_real_time: job.is_real_time });
         let (capacity, held) = (clusters[at].capacity, jobs.clone());
-        inputs.push(RecordedCluster { processor, capacity, jobs, held, tasks: tasks.collect() });
+        inputs.push(RecordedCluster { processor, capacity, jobs, held, threads: threads.collect() });
         indices.push(index);
     }
     let (mut all, mut energy) = (Vec::new(), 0.0);
