@@ -62,7 +62,7 @@ impl PriceRows {
                 edition: columns.edition.map(text).unwrap_or_default(),
                 units: [unit].into_iter().chain(columns.units.iter().copied().map(text)).collect(),
             };
-            all.is_page |= columns.pages.iter().any(|&column| row.text(column).starts_with("http"));
+            all.is_page |= columns.pages.iter().any(|&column| !row.is_blank(column));
             all.rows.push(PriceRow {
                 start,
                 end,

@@ -21,9 +21,9 @@ impl<'a> Wish<'a> {
         Self { whole: text.map(str::trim), unused, offered: Vec::new() }
     }
 
-    /// Uses up the wish `name`, if there is one.
-    pub(super) fn take(&mut self, name: &str) -> bool {
-        let found = self.unused.iter().position(|wish| wish.eq_ignore_ascii_case(name));
+    /// Uses up a wish that passes `test`, if there is one.
+    pub(super) fn take(&mut self, test: impl Fn(&str) -> bool) -> bool {
+        let found = self.unused.iter().position(|wish| test(wish));
         found.map(|at| self.unused.remove(at)).is_some()
     }
 

@@ -1,13 +1,15 @@
 //! Tells whose table it is, and which column holds what.
 
-use super::providers::{CURRENCY_COLUMNS, PAGE_COLUMNS, PLAIN, PROVIDERS, Patterns, Provider, UNIT_COLUMNS};
+use super::providers::{
+    CURRENCY_COLUMNS, PAGE_COLUMNS, PLAIN, PROVIDERS, Patterns, Provider, Split, UNIT_COLUMNS,
+};
 use super::unit::PriceUnit;
 use super::words::words;
 use super::zone::Zone;
-use crate::error::message;
+use crate::error::{Message, message};
 use crate::table::{Column, Row, Table};
 use crate::value::{Fault, Value};
-use crate::{Error, TimeUnit};
+use crate::{Error, Format, TimeUnit};
 
 const NO_VALUE: [&str; 12] = ["", "-", "–", "—", "--", "n/e", "n/a", "#n/a", "na", "nan", "null", "none"];
 
@@ -25,32 +27,31 @@ pub(super) struct PriceColumns {
     pub(super) pages: Vec<usize>,
 }
 
-pub(super) fn fits(column: &Column, patterns: Patterns) -> bool {
+/// Tests patterns against a column's name, with and without its unit or zone.
+fn matcher(column: &Column) -> impl Fn(&str) -> bool {
     let is_suffix = |word: &str| TimeUnit::named(word).is_some() || Zone::is_abbreviation(word);
-    let (key, (stem, _)) = (words(&column.name).concat(), column.stem_and_unit(is_suffix));
-    patterns.iter().any(|pattern| match (pattern.strip_prefix('*'), pattern.strip_suffix('*')) {
+    let key =
+        if column.name.is_empty() { format!("#{}", column.index + 1) } else { words(&column.name).concat() };
+    let (stem, _) = column.stem_and_unit(is_suffix);
+    move |pattern| match (pattern.strip_prefix('*'), pattern.strip_suffix('*')) {
         (Some(_), Some(_)) => key.contains(pattern.trim_matches('*')),
-        (Some(ending), _) => {
-            key.ends_with(ending) || stem.ends_with(ending) || column.key().ends_with(ending)
-        }
+        (Some(ending), _) => key.ends_with(ending) || stem.ends_with(ending),
         (_, Some(beginning)) => key.starts_with(beginning),
-        _ if column.name.is_empty() => *pattern == format!("#{}", column.index + 1),
-        _ => key == *pattern || stem == *pattern,
-    })
+        _ => key == pattern || stem == pattern,
+    }
+}
+
+pub(super) fn fits(column: &Column, patterns: Patterns) -> bool {
+    patterns.iter().copied().any(matcher(column))
 }
 
 /// Whether a header with this column is likely to be that of a price file.
 pub(super) fn is_known(column: &Column) -> bool {
+    let roles = PROVIDERS.iter().chain([&PLAIN]).flat_map(|its| [its.start, its.end, its.series, its.main]);
     // Patterns with a star would take titles for headers.
-    let exact = |patterns: Patterns| {
-        patterns.iter().any(|pattern| !pattern.contains('*') && fits(column, std::slice::from_ref(pattern)))
-    };
-    let uses = |provider: &Provider| exact(provider.start) || exact(provider.end) || exact(provider.series);
+    let mut names = roles.flatten().copied().filter(|pattern| !pattern.contains('*'));
     column.name.starts_with(char::is_alphabetic)
-        && (PROVIDERS.iter().any(uses)
-            || uses(&PLAIN)
-            || exact(PLAIN.main)
-            || exact(&["price", "carbon", "intensity"])
+        && (names.any(matcher(column))
             || PriceUnit::in_name(&column.name).is_ok_and(|unit| unit.has_energy()))
 }
 
@@ -108,7 +109,7 @@ impl PriceColumns {
                 (first(table, provider.start, &[end]).or_else(index)?, end)
             }
         };
-        let label = |split: &super::providers::Split| Some((first(table, split.column, &[])?, split.main));
+        let label = |split: &Split| Some((first(table, split.column, &[])?, split.main));
         Some(Self {
             provider,
             start,
@@ -123,8 +124,22 @@ impl PriceColumns {
                 .iter()
                 .filter_map(|names| first(table, names, &[]))
                 .collect(),
-            pages: all(table, PAGE_COLUMNS),
+            pages: all(table, if table.format == Format::Json { PAGE_COLUMNS } else { &[] }),
         })
+    }
+
+    /// A note for a column of dates that may have been meant as the ends.
+    pub(super) fn unused_dates(&self, table: &Table) -> Option<Message> {
+        let is_unused = |column: &&Column| {
+            ![Some(self.start), self.day].contains(&Some(column.index)) && holds_dates(table, column.index)
+        };
+        let lacks_ends = self.provider.series.is_empty() && self.end.or(self.length).is_none();
+        let unused = table.columns.iter().find(is_unused).filter(|_| lacks_ends)?;
+        Some(message!(
+            "left out the dates in column {unused} of ",
+            &*table.name,
+            "; if they end the steps, name it end"
+        ))
     }
 
     /// The columns with no other role that hold numbers, or are named like a price.
@@ -133,8 +148,10 @@ impl PriceColumns {
             [Some(self.start), self.end, self.length, self.day].into_iter().flatten().collect();
         taken.extend(self.splits.iter().map(|split| split.0).chain(self.units.iter().copied()));
         let is_series = |column: &&Column| {
-            let has_number =
-                |row: &Row| row.text(column.index).contains(|letter: char| letter.is_ascii_digit());
+            let has_number = |row: &Row| {
+                let text = row.text(column.index);
+                !text.starts_with(char::is_alphabetic) && text.contains(char::is_numeric)
+            };
             let is_row_number = column.index == 0 && column.name.is_empty();
             let is_empty = || table.sample().all(|row| is_missing(row, column.index));
             !taken.contains(&column.index)

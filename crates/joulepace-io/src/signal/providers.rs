@@ -96,21 +96,24 @@ pub(super) const PAGE_COLUMNS: Patterns = &["next", "previous"];
 pub(super) const PLAIN: Provider = Provider {
     name: "plain table",
     start: &[
-        "start", "starttime", "startdate", "begin", "from", "validfrom", "startsat", "*start", "*starttime",
+        "start", "starttime", "startdate", "begin", "from", "validfrom", "startsat", "*start", "*starttime", "von",
         "time", "datetime", "timestamp", "date", "t", "hour", "start*", "*time", "time*", "date*",
     ],
     end: &[
-        "end", "endtime", "enddate", "stop", "finish", "to", "until", "till", "validto", "endsat",
+        "end", "endtime", "enddate", "stop", "finish", "to", "until", "till", "bis", "ende", "validto", "endsat",
         "intervalend", "periodend", "deliveryend", "timeend", "*endtime", "enddatetime", "endtimestamp",
     ],
     length: &["duration", "length"],
     day: &["date", "day"],
-    main: &["*price*", "cost", "value", "rate", "tariff", "lmp", "*carbon*", "*intensity*", "*co2*", "moer"],
+    main: &[
+        "price", "cost", "value", "rate", "tariff", "lmp", "carbon", "intensity", "moer",
+        "*price*", "*preis*", "*carbon*", "*intensity*", "*co2*",
+    ],
     splits: &[split(&["zone", "biddingzone", "area", "pricearea", "region", "node", "location"]), split(&["series"])],
     ..BLANK
 };
 
-pub(super) const PROVIDERS: [Provider; 12] = [
+pub(super) const PROVIDERS: [Provider; 13] = [
     Provider {
         name: "Nord Pool",
         record_key: Some("entryPerArea"),
@@ -226,8 +229,13 @@ pub(super) const PROVIDERS: [Provider; 12] = [
         unit_varies: true,
         ..BLANK
     },
-    Provider { name: "SGIP", start: &["time"], series: &["moer"], unit: "kg/kWh", ..BLANK },
+    Provider { marks: &["f1"], ..SGIP },
+    // Without its forecasts the table may as well be someone else's.
+    Provider { unit_varies: true, ..SGIP },
 ];
+
+const SGIP: Provider =
+    Provider { name: "SGIP", start: &["time"], series: &["moer"], unit: "kg/kWh", ..BLANK };
 
 const SMARD: Provider = Provider {
     name: "SMARD",

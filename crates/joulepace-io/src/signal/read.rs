@@ -85,6 +85,7 @@ impl PriceReader<'_> {
                 " can choose {others}"
             ));
         }
+        self.notes.extend(self.columns.unused_dates(table));
         if all.is_page {
             self.notes.push(message!(
                 "{name} is one page of several; for the other prices, download those pages and join the files"
@@ -105,10 +106,10 @@ impl PriceReader<'_> {
         let column = |at: usize| &table.columns[series[at]];
         let full: Vec<&str> = (0..series.len()).map(|at| &*column(at).name).collect();
         let short: Vec<&str> = (0..series.len()).map(|at| short_name(column(at), table.format)).collect();
-        // A name in full counts only if it is exact, since all of them may end in the same unit.
         let wished = (0..series.len()).find(|&at| {
-            self.wish.take(&format!("#{}", series[at] + 1))
-                || full[at] != short[at] && self.wish.take(full[at])
+            let has_unit = |wish: &str| wish.ends_with(']') && full[at].starts_with(wish);
+            let is_full = |wish: &str| full[at] != short[at] && (wish == full[at] || has_unit(wish));
+            self.wish.take(|wish| is_full(wish) || wish == format!("#{}", series[at] + 1))
         });
         let chosen = if let Some(at) = wished.map_or_else(|| self.wish.pick(&short), |at| Ok(Some(at)))? {
             at
@@ -170,7 +171,7 @@ impl PriceReader<'_> {
         let editions = Vec::from_iter(all.rows.iter().map(|row| edition(row.group)).collect::<IndexSet<_>>());
         if self.columns.edition.is_none() {
             return Ok(None);
-        } else if self.wish.take(LATEST) {
+        } else if self.wish.take(|wish| wish.eq_ignore_ascii_case(LATEST)) {
             let ages: Vec<String> = all.groups.iter().map(|group| words(&group.edition).concat()).collect();
             let mut newest = HashMap::new();
             for row in &all.rows {
@@ -196,11 +197,8 @@ impl PriceReader<'_> {
     /// Makes the values per kWh, and returns the unit of the first.
     fn convert(&mut self, table: &Table, series: usize, all: &mut PriceRows) -> Result<PriceUnit, Error> {
         let (column, provider) = (&table.columns[series], self.columns.provider);
-        let header = format!(
-            "{} ({})",
-            column.name,
-            column.stated_unit().filter(|unit| !column.name.contains(unit)).unwrap_or_default()
-        );
+        let below = column.stated_unit().filter(|unit| !column.name.contains(unit));
+        let header = below.map_or(column.name.clone(), |unit| format!("{} ({unit})", column.name));
         let usual = PriceUnit::parse(provider.unit).unwrap_or_default();
         let found = |group: &RowGroup| {
             let mut stated = group.units.iter().map(|text| PriceUnit::parse(text).ok_or(text.as_str()));
@@ -222,7 +220,8 @@ impl PriceReader<'_> {
             }
             let unit = &units[&row.group];
             let earlier: &PriceUnit = first.get_or_insert_with(|| unit.clone());
-            if unit.cost_unit() != earlier.cost_unit() || unit.has_energy() != earlier.has_energy() {
+            let is_unclear = unit.has_energy() != earlier.has_energy() && unit.label() != earlier.label();
+            if unit.cost_unit() != earlier.cost_unit() || is_unclear {
                 let [own, earlier] = [unit, earlier].map(PriceUnit::label);
                 return Err(error(message!(
                     "the unit is {own} here, but {earlier} in earlier rows; keep the rows of one"

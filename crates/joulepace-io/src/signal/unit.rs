@@ -113,7 +113,7 @@ impl PriceUnit {
         let is_inverse = text
             .split_once('/')
             .is_some_and(|(top, _)| unit_words(top).iter().any(|word| energy_named(word).is_some()));
-        (!is_inverse).then_some(unit)
+        (!is_inverse && !text.contains('%')).then_some(unit)
     }
 
     fn add(&mut self, amount: Amount) {
@@ -143,7 +143,10 @@ impl PriceUnit {
                 _ => {}
             }
         }
-        Ok(unit)
+        let is_multiple =
+            |[count, energy]: &[String; 2]| count.starts_with("10") && energy_named(energy).is_some();
+        let is_per_other = !unit.has_energy() && self::words(name).iter().any(|word| word == "per");
+        if is_per_other || words.array_windows().any(is_multiple) { Err(name) } else { Ok(unit) }
     }
 
     pub(super) fn has_energy(&self) -> bool {

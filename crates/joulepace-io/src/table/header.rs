@@ -111,6 +111,8 @@ fn is_units(row: &Row) -> bool {
         text == "-"
             || TimeUnit::named(text).is_some()
             || OTHERS.contains(&bare)
+            || lower.ends_with("/kwh")
+            || lower.ends_with("/mwh")
             || split_brackets(text).is_some_and(|(stem, _)| stem.is_empty())
     };
     // Half is enough, since work comes in units of every kind.
