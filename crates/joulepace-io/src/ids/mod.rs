@@ -2,12 +2,14 @@
 
 mod builder;
 pub(crate) mod guard;
+mod instances;
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 pub(crate) use builder::{IdsBuilder, Names};
 use hashbrown::{DefaultHashBuilder, HashTable};
+use instances::Instances;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::table::{is_total_label, trim};
@@ -29,6 +31,8 @@ pub struct Ids(Store);
 enum Store {
     Counted(Series),
     Listed(Box<Listed>),
+    /// The jobs of the tasks with these names.
+    Numbered(Box<Ids>, Instances),
 }
 
 /// Names such as `job-007`, `job-008`, ..., which take no memory.
@@ -55,11 +59,19 @@ impl Ids {
         Self(Store::Counted(Series::from_one("", count)))
     }
 
+    /// Names such as `sensor#3` for jobs that are given by their task's index here, and their number.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_instances(&self, instances: impl Iterator<Item = (usize, u64)>) -> Self {
+        Self(Store::Numbered(Box::new(self.clone()), Instances::new(instances)))
+    }
+
     /// The number of names, which includes those of jobs that were left out.
     pub fn len(&self) -> usize {
         match &self.0 {
             Store::Counted(series) => series.count,
             Store::Listed(listed) => listed.names.len(),
+            Store::Numbered(_, instances) => instances.len(),
         }
     }
 
@@ -73,6 +85,10 @@ impl Ids {
         (index < self.len()).then(|| match &self.0 {
             Store::Counted(series) => Cow::Owned(series.name(index)),
             Store::Listed(listed) => Cow::Borrowed(listed.names.get(index)),
+            Store::Numbered(tasks, instances) => {
+                let (task, number) = instances.get(index);
+                Cow::Owned(format!("{}#{number}", tasks.get(task).unwrap_or_default()))
+            }
         })
     }
 
@@ -81,6 +97,10 @@ impl Ids {
         match &self.0 {
             Store::Counted(series) => series.position(name).filter(|&index| index < series.count),
             Store::Listed(listed) => listed.index_of(name),
+            Store::Numbered(tasks, instances) => {
+                let (task, number) = name.rsplit_once('#')?;
+                instances.index_of(tasks.index_of(task)?, number.parse().ok()?)
+            }
         }
     }
 
@@ -90,8 +110,7 @@ impl Ids {
             Store::Counted(series) if series.prefix.bytes().all(|byte| byte.is_ascii_alphanumeric()) => {
                 series.write(index, out);
             }
-            Store::Counted(series) => guard::write_cell(&series.name(index), out),
-            Store::Listed(listed) => guard::write_cell(listed.names.get(index), out),
+            _ => guard::write_cell(&self.get(index).unwrap_or_default(), out),
         }
     }
 

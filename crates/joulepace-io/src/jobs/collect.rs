@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use joulepace::{Jobs, MAX_JOBS};
 
 use super::Trace;
+use super::extras::{Extra, Extras};
 use super::layout::Layout;
 use crate::error::{counted, message};
 use crate::ids::{IdsBuilder, Names};
@@ -94,14 +95,16 @@ impl JobColumns {
 pub(super) struct PartialRuns {
     pub(super) whole_jobs: Names,
     /// For each job number, the sum of its runs and its name.
-    sums: BTreeMap<String, (Job, Option<String>)>,
+    sums: BTreeMap<String, (Job, Extra, Option<String>)>,
     lines: usize,
 }
 
 impl PartialRuns {
-    pub(super) fn add(&mut self, number: &str, run: Job, id: Option<&str>) {
-        let (sum, _) =
-            self.sums.entry(number.into()).or_insert((Job { work: 0.0, ..run }, id.map(String::from)));
+    pub(super) fn add(&mut self, number: &str, run: Job, extra: Extra, id: Option<&str>) {
+        let nothing = (Job { work: 0.0, ..run }, Extra { stall: None, ..extra }, id.map(String::from));
+        let (sum, extras, _) = self.sums.entry(number.into()).or_insert(nothing);
+        extras.stall = extra.stall.map(|stall| stall + extras.stall.unwrap_or(0.0));
+        extras.kind = if sum.work > 0.0 { extras.kind } else { extra.kind };
         (sum.release, sum.work) = (sum.release.min(run.release), sum.work + run.work);
         self.lines += 1;
     }
@@ -109,6 +112,7 @@ impl PartialRuns {
 
 pub(super) struct Collector {
     columns: JobColumns,
+    pub(super) extras: Extras,
     ids: IdsBuilder,
     named: usize,
     /// Rows that are steps of a Slurm job.
@@ -120,19 +124,21 @@ pub(super) struct Collector {
 
 impl Collector {
     pub(super) fn new(frugal: bool) -> Self {
-        let (columns, named, steps, partial_runs, operands) = Default::default();
-        Self { columns, ids: IdsBuilder::new(frugal), named, steps, partial_runs, operands }
+        let (columns, extras, named, steps, partial_runs, operands) = Default::default();
+        Self { columns, extras, ids: IdsBuilder::new(frugal), named, steps, partial_runs, operands }
     }
 
-    pub(super) fn push(&mut self, job: Job, id: Option<&str>) -> Result<(), String> {
+    pub(super) fn push(&mut self, job: Job, extra: Extra, id: Option<&str>) -> Result<(), String> {
         self.columns.make_room(1)?;
+        let is_known = job.release.is_finite();
+        self.extras.push(if is_known { extra } else { Extra { stall: extra.stall.map(|_| 0.0), ..extra } });
         if let Some(id) = id {
             // JSON records before the first with an id have none.
             (self.named..self.columns.len()).for_each(|_| self.ids.push(""));
             self.ids.push(id);
             self.named = self.columns.len() + 1;
         }
-        self.columns.push(if job.release.is_finite() { job } else { Job { release: 0.0, work: 0.0, ..job } });
+        self.columns.push(if is_known { job } else { Job { release: 0.0, work: 0.0, ..job } });
         Ok(())
     }
 
@@ -147,8 +153,8 @@ impl Collector {
     pub(super) fn finish(mut self, table: &Table, layout: Layout, clock: Clock) -> Result<Trace, Error> {
         let PartialRuns { whole_jobs, mut sums, lines } = std::mem::take(&mut self.partial_runs);
         (0..whole_jobs.len()).for_each(|index| _ = sums.remove(whole_jobs.get(index)));
-        for (sum, id) in sums.into_values() {
-            self.push(sum, id.as_deref()).map_err(|message| table.error(message))?;
+        for (sum, extra, id) in sums.into_values() {
+            self.push(sum, extra, id.as_deref()).map_err(|message| table.error(message))?;
         }
         let rows = self.columns.len();
         if rows == 0 {
@@ -162,22 +168,23 @@ impl Collector {
         let mut notes = table.notes();
         notes.extend(layout.notes);
         let ids = if self.named == 0 { crate::Ids::rows(rows) } else { self.ids.finish(&mut notes) };
-        let jobs = self.columns.into_jobs().map_err(|error| table.error(error.to_string()))?;
+        let periods = Some(std::mem::take(&mut self.extras.periods)).filter(|periods| !periods.is_empty());
+        let jobs = self.columns.into_jobs().and_then(|jobs| self.extras.add_to(jobs));
+        let (jobs, kinds) = jobs.map_err(|error| table.error(error.to_string()))?;
         let skipped = jobs.skipped();
         let is_log = matches!(table.format, Format::Swf | Format::Sacct);
         let no_work = if is_log { " with no work, or with an unknown time or size" } else { " with no work" };
         let tallies = [
             ("left out ", self.steps, "step", ", since steps repeat the time of their job"),
             ("took ", lines, "line", " of status 2, 3 or 4 as partial runs, and counted each job once"),
-            ("skipped ", skipped, "job", no_work),
+            ("skipped ", skipped, if periods.is_some() { "task" } else { "job" }, no_work),
         ];
         for (action, count, noun, reason) in tallies {
             notes.extend((count > 0).then(|| message!(action, counted(count, noun), reason)));
         }
-        if let Some(column) = table.columns.iter().find(|column| column.key().contains("period")) {
-            notes.push(message!("column {column} does not repeat anything: each row is planned as a single job; for periodic tasks, write a row for each release"));
-        }
         Ok(Trace {
+            periods,
+            kinds,
             work_is_runtime: layout.work.is_runtime,
             cluster_log: layout.log,
             work_unit: layout.work_unit,

@@ -1,13 +1,17 @@
 //! The column of deadlines: its unit, and whether it counts from each job's release.
 
-use super::names::{DEADLINE, is_named_relative, qualifies, says_relative, words};
+use super::JobOptions;
+use super::names::{DEADLINE, is_named_relative, optional, qualifies, says_relative, words};
 use super::time_column::TimeColumn;
 use crate::error::{Message, message, option};
 use crate::table::{Column, Table};
 use crate::{Error, TimeUnit};
 
-/// The column that its name selects. Instants come before relative deadlines.
-pub(super) fn find(table: &Table, taken: &[usize]) -> Result<Option<usize>, Error> {
+/// The column that the option names, or else that its name selects. Instants come before relative deadlines.
+pub(super) fn chosen(table: &Table, options: &JobOptions, taken: &[usize]) -> Result<Option<usize>, Error> {
+    if options.deadline.is_some() {
+        return optional(table, &DEADLINE, &options.deadline, taken);
+    }
     let free = table.columns.iter().filter(|column| !taken.contains(&column.index));
     let relative: Vec<&Column> = free.filter(|column| is_named_relative(column)).collect();
     let others: Vec<usize> =

@@ -1,4 +1,4 @@
-//! The arithmetic of `--work` and `--runtime`: `+ - * /` and brackets over columns and numbers.
+//! The arithmetic of `--work`, `--runtime` and `--stall`: `+ - * /` and brackets over columns and numbers.
 
 use crate::Error;
 use crate::error::{message, option, quoted};
@@ -49,6 +49,10 @@ impl Expression {
     pub(super) fn product(columns: &[usize]) -> Self {
         let times = |left, position| Term::Apply('*', Box::new([left, Term::Operand(position)]));
         Self { root: (1..columns.len()).fold(Term::Operand(0), times), columns: columns.to_vec() }
+    }
+
+    pub(super) fn constant(number: f64) -> Self {
+        Self { root: Term::Number(number), columns: Vec::new() }
     }
 
     /// Reads `text`, the value of the option `given_as`. A column's exact name is never taken apart.

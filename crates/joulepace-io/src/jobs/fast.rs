@@ -6,7 +6,7 @@
 use super::blocks;
 use super::collect::{Collector, Job, JobColumns, LARGEST};
 use super::expression::Expression;
-use super::layout::Layout;
+use super::layout::{Layout, Timing};
 use super::time_column::TimeColumn;
 use crate::ids::Names;
 use crate::input::Progress;
@@ -59,7 +59,11 @@ impl FastReader {
     /// `None` for a table whose rows need more than this reader does.
     pub(super) fn new(table: &Table, layout: &Layout, clock: &Clock) -> Option<Self> {
         let syntax = table.syntax().filter(|_| !matches!(table.format, Format::Swf | Format::Sacct))?;
-        let times = [Some(layout.release), layout.deadline].into_iter().flatten();
+        let (Timing::Once { release, deadline }, None, None) = (layout.timing, &layout.stall, layout.kind)
+        else {
+            return None;
+        };
+        let times = [Some(release), deadline].into_iter().flatten();
         if times.clone().any(|column| column.time_of_day.is_some() || column.relative) {
             return None;
         }

@@ -1,17 +1,22 @@
 //! Decides which columns make a job, and in which units.
 
 use super::expression::Expression;
-use super::names::{CORE, DEADLINE, ID, RELEASE, RUNTIME, WORK, work_unit};
+use super::names::{
+    CORE, ID, KIND, RELEASE, RUNTIME, STALL, TASK_IDS, TASK_WORK, WCET, WORK, as_value, counted_in, is_none,
+    optional, rate_unit, work_unit,
+};
+use super::periodic::{self, TaskTimes};
 use super::time_column::TimeColumn;
 use super::{ClusterLog, JobOptions, cluster, deadline, sacct};
 use crate::error::{Message, message, option};
-use crate::table::{Role, Row, SWF_COLUMNS, Table};
-use crate::{Error, Format, TimeUnit};
+use crate::table::{Row, SWF_COLUMNS, Table};
+use crate::{Error, Format, TimeUnit, units};
 
 pub(super) struct Layout {
-    pub(super) release: TimeColumn,
-    pub(super) deadline: Option<TimeColumn>,
-    pub(super) work: Work,
+    pub(super) timing: Timing,
+    pub(super) work: Amount,
+    pub(super) stall: Option<Amount>,
+    pub(super) kind: Option<usize>,
     pub(super) work_unit: Option<String>,
     pub(super) log: Option<ClusterLog>,
     pub(super) id: Option<usize>,
@@ -21,7 +26,14 @@ pub(super) struct Layout {
     pub(super) notes: Vec<Message>,
 }
 
-pub(super) struct Work {
+#[derive(Clone, Copy)]
+pub(super) enum Timing {
+    Once { release: TimeColumn, deadline: Option<TimeColumn> },
+    Periodic(TaskTimes),
+}
+
+/// The work of a job, or its stall.
+pub(super) struct Amount {
     pub(super) expression: Expression,
     pub(super) is_runtime: bool,
     /// The unit of a runtime that is one column. Seconds leave a number as it is written.
@@ -30,7 +42,7 @@ pub(super) struct Work {
     pub(super) is_usual: bool,
 }
 
-impl Work {
+impl Amount {
     fn new(expression: Expression, is_runtime: bool) -> Self {
         Self { expression, is_runtime, unit: TimeUnit::Seconds, is_usual: false }
     }
@@ -48,18 +60,26 @@ impl Layout {
         for name in [&options.release, &options.deadline].into_iter().flatten() {
             taken.extend(table.named(name)?);
         }
-        let release = match &options.release {
+        let period = periodic::period_column(table, options, &taken)?;
+        // The column whose unit the other times follow.
+        let leading = match &options.release {
+            _ if let Some(column) = period => column,
             Some(name) => table.named(name)?.ok_or_else(|| table.no_such_column("release", name))?,
             None if let Some(column) = cluster::release(table, &taken)? => column,
             None => table.require(&RELEASE, &taken)?,
         };
+        taken.extend(period);
+        let stall = given_stall(table, options)?;
+        taken.extend(stall.as_ref().and_then(Expression::only_column));
         let mut work = if let Some(work) = given_work {
             work
         } else if let Some(product) = cluster::usual_work(table)? {
-            Work { is_usual: true, ..Work::new(product, false) }
+            Amount { is_usual: true, ..Amount::new(product, false) }
         } else {
-            let column = table.require(&WORK, &taken)?;
-            Work::new(Expression::product(&[column]), RUNTIME.fits(&table.columns[column]))
+            let index = table.require(if period.is_some() { &TASK_WORK } else { &WORK }, &taken)?;
+            let column = &table.columns[index];
+            let is_runtime = RUNTIME.fits(column) || WCET.fits(column) && counted_in(column).is_none();
+            Amount::new(Expression::product(&[index]), is_runtime)
         };
         let log = cluster::log(table, &work.expression, work.is_runtime);
         if log.is_some() {
@@ -70,18 +90,33 @@ impl Layout {
             notes.push(message!(given, " is not just a time times a number of processors, {effect}"));
         }
         let work_unit = work_unit(table, &work.expression).filter(|_| !work.is_runtime && log.is_none());
-        let release = release_column(table, release, options.time_unit, &mut notes)?;
-        if work.is_runtime {
-            work.unit = runtime_unit(table, &work.expression, options.time_unit, release.unit, &mut notes)?;
-        }
-        let deadline = match &options.deadline {
-            None => deadline::find(table, &taken)?,
-            given => optional(table, &DEADLINE, given, &taken)?,
+        let leading = leading_column(table, leading, period.is_some(), options.time_unit, &mut notes)?;
+        let mut unit_of = |expression: &Expression, given_as| {
+            seconds_unit(table, expression, given_as, options.time_unit, leading.unit, &mut notes)
         };
-        let deadline = deadline
-            .map(|index| deadline::column(table, index, release, options.time_unit, &mut notes))
+        if work.is_runtime {
+            work.unit = unit_of(&work.expression, "runtime")?;
+        }
+        let stall = stall
+            .map(|stall| {
+                Ok::<_, Error>(Amount { unit: unit_of(&stall, "stall")?, ..Amount::new(stall, true) })
+            })
             .transpose()?;
+        let kind = if options.kind.is_some() { optional(table, &KIND, &options.kind, &[])? } else { None };
         let mut id = optional(table, &ID, &options.id, &[])?;
+        let timing = if period.is_some() {
+            for role in TASK_IDS.iter().filter(|_| options.id.is_none()) {
+                id = id.map_or_else(|| table.find(role, &taken), |id| Ok(Some(id)))?;
+            }
+            Timing::Periodic(TaskTimes::find(table, leading, options, &taken, &mut notes)?)
+        } else {
+            let deadline = deadline::chosen(table, options, &taken)?
+                .map(|index| deadline::column(table, index, leading, options.time_unit, &mut notes))
+                .transpose()?;
+            let taken = [&taken[..], &work.expression.columns].concat();
+            let mut whole = |column: TimeColumn| column.with_time_of_day(table, &taken, &mut notes);
+            Timing::Once { release: whole(leading), deadline: deadline.map(whole) }
+        };
         if let Some(marks) = &mut sacct {
             marks.id = marks.id.or(id.filter(|_| table.header.is_none()));
             id = id.or(marks.id.filter(|_| options.id.is_none()));
@@ -89,10 +124,29 @@ impl Layout {
             notes.extend(marks.id.is_none().then(|| doubt.into()));
         }
         let core = optional(table, &CORE, &options.core, &taken)?;
-        taken.extend(&work.expression.columns);
-        let release = release.with_time_of_day(table, &taken, &mut notes);
-        let deadline = deadline.map(|column| column.with_time_of_day(table, &taken, &mut notes));
-        Ok(Self { release, deadline, work, work_unit, log, id, core, sacct, notes })
+        Ok(Self { timing, work, stall, kind, work_unit, log, id, core, sacct, notes })
+    }
+
+    pub(super) fn has_tasks(&self) -> bool {
+        matches!(self.timing, Timing::Periodic(_))
+    }
+
+    /// Tells of columns that would change the answer if an option named them.
+    pub(super) fn note_unused_columns(&mut self, table: &Table, options: &JobOptions) {
+        self.notes.extend(periodic::unused_period(table, options).filter(|_| !self.has_tasks()));
+        let used = self.columns_used();
+        for (role, given, effect) in [
+            (STALL, &options.stall, "count it as time that no speed shortens"),
+            (KIND, &options.kind, "run each job on the power table of that name"),
+        ] {
+            let mut free =
+                table.columns.iter().filter(|column| given.is_none() && !used.contains(&column.index));
+            if let Some(column) = free.find(|column| role.fits(column)) {
+                let [on, off] =
+                    [as_value(column), "none".into()].map(|value| option(role.options[0]).set_to(value));
+                self.notes.push(message!("column {column} is not used; pass ", on, " to {effect}, or ", off));
+            }
+        }
     }
 
     /// Gives a row the shape that its format promises, and returns whether it is only a step of a job.
@@ -109,13 +163,22 @@ impl Layout {
     }
 
     pub(super) fn columns_used(&self) -> Vec<usize> {
-        let times = [Some(self.release), self.deadline].into_iter().flatten();
-        let single = times.flat_map(|time| [Some(time.index), time.time_of_day]).chain([self.id, self.core]);
-        single.flatten().chain(self.work.expression.columns.iter().copied()).collect()
+        let mut used: Vec<usize> = match self.timing {
+            Timing::Once { release, deadline } => {
+                let times = [Some(release), deadline].into_iter().flatten();
+                times.flat_map(|time| [Some(time.index), time.time_of_day]).flatten().collect()
+            }
+            Timing::Periodic(times) => times.columns().collect(),
+        };
+        used.extend([self.id, self.core, self.kind].into_iter().flatten());
+        used.extend(
+            [&self.work].into_iter().chain(&self.stall).flat_map(|amount| &amount.expression.columns),
+        );
+        used
     }
 }
 
-fn given_work(table: &Table, options: &JobOptions) -> Result<Option<Work>, Error> {
+fn given_work(table: &Table, options: &JobOptions) -> Result<Option<Amount>, Error> {
     let (text, given_as) = match (&options.work, &options.runtime) {
         (None, None) => return Ok(None),
         (Some(text), None) => (text, "work"),
@@ -125,21 +188,16 @@ fn given_work(table: &Table, options: &JobOptions) -> Result<Option<Work>, Error
             return Err(Error::new(message!(both, " both give the size of the jobs; pass only one")));
         }
     };
-    Ok(Some(Work::new(Expression::parse(text, given_as, table)?, options.runtime.is_some())))
+    Ok(Some(Amount::new(Expression::parse(text, given_as, table)?, options.runtime.is_some())))
 }
 
-/// The column that the user has `given`, which may be `none`, or else the one that its name selects.
-fn optional(
-    table: &Table,
-    role: &Role,
-    given: &Option<String>,
-    taken: &[usize],
-) -> Result<Option<usize>, Error> {
-    let Some(name) = given else { return table.find(role, taken) };
-    match table.named(name)? {
-        None if !name.eq_ignore_ascii_case("none") => Err(table.no_such_column(role.options[0], name)),
-        column => Ok(column),
-    }
+fn given_stall(table: &Table, options: &JobOptions) -> Result<Option<Expression>, Error> {
+    let stall =
+        options.stall.as_ref().filter(|text| !is_none(table, text)).map(|text| match units::duration(text) {
+            Ok(seconds) if table.named(text)?.is_none() => Ok(Expression::constant(seconds)),
+            _ => Expression::parse(text, "stall", table),
+        });
+    stall.transpose()
 }
 
 /// Refuses a column of times whose unit neither a flag nor its header gives, if seconds are in doubt.
@@ -149,9 +207,11 @@ fn check_seconds(table: &Table, column: usize) -> Result<(), Error> {
     table.check_bare_times(column)
 }
 
-fn release_column(
+/// The releases, or the periods, which may be rates.
+fn leading_column(
     table: &Table,
     index: usize,
+    is_period: bool,
     flag: Option<TimeUnit>,
     notes: &mut Vec<Message>,
 ) -> Result<TimeColumn, Error> {
@@ -161,6 +221,7 @@ fn release_column(
             let read = message!("read column {column} in {flag}, as ", option("time_unit"));
             notes.push(message!(read, " says, though its header says {header}"));
         }
+        _ if is_period && column.stated_unit().and_then(rate_unit).is_some() => {}
         (None, None) => check_seconds(table, index)?,
         _ => {}
     }
@@ -169,9 +230,10 @@ fn release_column(
 }
 
 /// One column is a time and follows its header or the flag. Arithmetic is in seconds as written.
-fn runtime_unit(
+fn seconds_unit(
     table: &Table,
     expression: &Expression,
+    given_as: &'static str,
     flag: Option<TimeUnit>,
     release: TimeUnit,
     notes: &mut Vec<Message>,
@@ -179,8 +241,8 @@ fn runtime_unit(
     let Some(column) = expression.only_column() else {
         let mut units =
             expression.columns.iter().filter_map(|&column| table.time_unit(column)).chain([release]);
-        if let Some(other) = units.find(|&unit| unit != TimeUnit::Seconds) {
-            let took = message!("took the result of ", option("runtime"));
+        if let Some(other) = units.find(|&unit| unit != TimeUnit::Seconds && !expression.columns.is_empty()) {
+            let took = message!("took the result of ", option(given_as));
             notes.push(message!(took, " as seconds, with no column converted from {other}"));
         }
         return Ok(TimeUnit::Seconds);

@@ -8,10 +8,12 @@ mod cluster;
 mod collect;
 mod deadline;
 mod expression;
+mod extras;
 mod fast;
 mod layout;
 mod names;
 mod origin;
+mod periodic;
 mod rows;
 mod sacct;
 mod time_column;
@@ -46,6 +48,13 @@ pub struct JobOptions {
     pub work: Option<String>,
     /// The same, in seconds at top speed.
     pub runtime: Option<String>,
+    /// The column of periods or rates that makes the rows periodic tasks, or `none`. A file with such a
+    /// column and no releases needs no option.
+    pub period: Option<String>,
+    /// The seconds of each job that no speed shortens: a column, arithmetic, a duration, or `none`.
+    pub stall: Option<String>,
+    /// The column that names each job's power table, or `none`.
+    pub kind: Option<String>,
     /// The unit of times that are bare numbers.
     pub time_unit: Option<TimeUnit>,
     /// The format, where the content does not tell.
@@ -66,7 +75,12 @@ pub struct JobOptions {
 pub struct Trace {
     /// The jobs, with times in seconds from the clock's origin.
     pub jobs: Jobs<'static>,
-    /// Their names, by input index.
+    /// Where the rows are periodic tasks, their periods in seconds, by input index. `jobs` then holds
+    /// each task's first job, for [`Tasks::new`](joulepace::Tasks::new).
+    pub periods: Option<Vec<f64>>,
+    /// The names of the jobs' [kinds](Jobs::kind), in order of first appearance.
+    pub kinds: Vec<String>,
+    /// The jobs' names, by input index.
     pub ids: Ids,
     /// Turns those times back into the file's.
     pub clock: Clock,
@@ -95,6 +109,8 @@ impl Trace {
         let (skipped, notes) = (jobs.skipped(), with_flags(&note_parts));
         Self {
             jobs,
+            periods: None,
+            kinds: Vec::new(),
             ids,
             clock,
             work_is_runtime: false,
@@ -180,7 +196,7 @@ fn read_table(table: &mut Table, options: &JobOptions, progress: Progress<'_>) -
     while table.read(&mut row)? {
         if table.columns.len() > columns_seen {
             // A JSON record has brought new keys, perhaps the first deadline.
-            if table.columns[columns_seen..].iter().any(names::known_columns(options)) {
+            if layout.has_tasks() || table.columns[columns_seen..].iter().any(names::known_columns(options)) {
                 layout = Layout { notes: layout.notes, ..Layout::find(table, options)? };
             }
             columns_seen = table.columns.len();
@@ -195,5 +211,6 @@ fn read_table(table: &mut Table, options: &JobOptions, progress: Progress<'_>) -
         }
     }
     progress(table.meter.size(), table.meter.total());
+    layout.note_unused_columns(table, options);
     jobs.finish(table, layout, clock)
 }

@@ -1,7 +1,7 @@
 //! Sets a trace's clock from its first rows, and doubts releases that look misread.
 
 use super::cluster;
-use super::layout::Layout;
+use super::layout::{Layout, Timing};
 use super::time_column::TimeColumn;
 use crate::Clock;
 use crate::error::{Message, message, option};
@@ -14,10 +14,14 @@ const UNSHIFTED_SECONDS: f64 = 1000.0;
 
 /// Puts the origin at the earliest release of the sample.
 pub(super) fn choose_clock(table: &Table, layout: &mut Layout) -> Clock {
-    let TimeColumn { index, unit, assumed, .. } = layout.release;
+    let column = match layout.timing {
+        Timing::Once { release, .. } => release,
+        Timing::Periodic(times) => return Clock::default().with_unit(times.period.unit),
+    };
+    let TimeColumn { index, unit, assumed, .. } = column;
     let release = |mut row: Row| {
         layout.mend(table, &mut row).ok().filter(|_| !cluster::is_unknown(table, &row, index))?;
-        layout.release.value(table, &row).ok()
+        column.value(table, &row).ok()
     };
     let values: Vec<Value> = table.sample().cloned().filter_map(release).collect();
     if passes_midnight(&values) {

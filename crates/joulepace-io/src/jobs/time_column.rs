@@ -5,8 +5,18 @@ use crate::error::{Message, message};
 use crate::table::{Column, Row, Table};
 use crate::value::{Fault, Stamp, Style, Value};
 
+/// How people and programs leave a deadline open.
+const NO_DEADLINE: [&str; 15] = [
+    "", "-", "–", "none", "null", "na", "n/a", "#n/a", "nat", "<na>", "\\n", "inf", "+inf", "infinity",
+    "never",
+];
+
 const NO_TIME_OF_DAY: Fault =
     Fault::Invalid("is not followed by a time of day; write one such as 15:04:05 in the next column");
+
+pub(super) fn means_no_deadline(text: &str) -> bool {
+    NO_DEADLINE.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct TimeColumn {

@@ -13,6 +13,7 @@ mod numbers;
 mod sacct;
 mod saved;
 mod schedules;
+mod tasks;
 mod times;
 mod workbooks;
 
@@ -39,6 +40,9 @@ fn options(flags: &[&str]) -> JobOptions {
             "id" => options.id = text,
             "core" => options.core = text,
             "work" => options.work = text,
+            "period" => options.period = text,
+            "stall" => options.stall = text,
+            "kind" => options.kind = text,
             "runtime" => options.runtime = text,
             "time-unit" => options.time_unit = Some(value.parse().unwrap()),
             "format" => options.format = Some(value.parse().unwrap()),
