@@ -1,1 +1,222 @@
-//! To come.
+//! Periodic tasks against long runs of their true jobs, and against answers worked by hand.
+
+use fastrand::Rng;
+use joulepace::{Error, Goal, Jobs, NoPlan, Processor, Tasks, Unrolled, plan};
+
+use crate::support::{
+    assert_close, assert_valid, for_most_seeds, for_seeds, random_processor, unless_refused,
+};
+
+/// A task's offset, period, time to its deadline, and work.
+type Row = [f64; 4];
+
+const DAY: f64 = 86_400.0;
+
+fn column(rows: &[Row], value: impl Fn(Row) -> f64) -> Vec<f64> {
+    rows.iter().copied().map(value).collect()
+}
+
+fn first_jobs(rows: &[Row]) -> Jobs<'static> {
+    let jobs = Jobs::new(column(rows, |row| row[0]), column(rows, |row| row[3])).unwrap();
+    jobs.with_deadline(column(rows, |row| row[0] + row[2])).unwrap()
+}
+
+fn tasks(rows: &[Row]) -> Tasks {
+    Tasks::new(first_jobs(rows), column(rows, |row| row[1])).unwrap()
+}
+
+/// Every job that is released before `end`, with its whole window.
+fn true_jobs(rows: &[Row], end: f64) -> Jobs<'static> {
+    let all = rows.iter().flat_map(|&[offset, period, window, work]| {
+        let releases = (0..).map(move |number| offset + f64::from(number) * period);
+        releases.take_while(move |&release| release < end).map(move |release| [release, period, window, work])
+    });
+    first_jobs(&all.collect::<Vec<_>>())
+}
+
+/// What a second `span` adds to the first, in which the two ends cancel.
+fn true_power(rows: &[Row], processor: &Processor, span: f64) -> joulepace::Result<f64> {
+    let energy =
+        |end| plan(&true_jobs(rows, end), processor, &Goal::new().stay_on()).map(|plan| plan.energy());
+    Ok((energy(2.0 * span)? - energy(span)?) / span)
+}
+
+fn power(unrolled: &Unrolled, processor: &Processor) -> f64 {
+    assert!(unrolled.jobs.len() <= 310_000 && unrolled.is_steady);
+    plan(&unrolled.jobs, processor, &unrolled.goal).unwrap().average_power()
+}
+
+#[track_caller]
+fn steady_power(tasks: &Tasks, processor: &Processor) -> f64 {
+    let unrolled = tasks.unroll(processor, &Goal::new()).unwrap();
+    assert!(!format!("{:?}", unrolled.notes).contains("may be off"), "{:?}", unrolled.notes);
+    power(&unrolled, processor)
+}
+
+#[track_caller]
+fn refusal(tasks: &Tasks, processor: &Processor, goal: &Goal) -> NoPlan {
+    match tasks.unroll(processor, goal).and_then(|all| plan(&all.jobs, processor, &all.goal)) {
+        Err(Error::NoPlan(why)) => *why,
+        other => panic!("{other:?}"),
+    }
+}
+
+fn up_to(speed: f64) -> Processor {
+    Processor::default().with_max_speed(speed).unwrap()
+}
+
+/// Periods that divide 12.
+fn random_rows(rng: &mut Rng) -> Vec<Row> {
+    let has_offsets = rng.bool();
+    let row = |_| {
+        let period = [2.0, 3.0, 4.0, 6.0, 12.0][rng.usize(..5)];
+        let mut quarters = |most: u32| f64::from(rng.u32(1..=most)) / 4.0;
+        [f64::from(has_offsets) * quarters(60), period, period * quarters(6), quarters(6)]
+    };
+    (0..3).map(row).collect()
+}
+
+#[test]
+fn small_sets_match_a_long_run() {
+    for_most_seeds(40, |rng, _| {
+        let (rows, processor) = (random_rows(rng), random_processor(rng));
+        let unrolled = unless_refused(tasks(&rows).unroll(&processor, &Goal::new()))?;
+        assert_close(power(&unrolled, &processor), true_power(&rows, &processor, 4800.0).unwrap(), 1e-3);
+        Some(())
+    });
+}
+
+#[test]
+fn one_hyperperiod_is_used_where_it_is_exact() {
+    let (rows, cube) = ([[0.0, 0.3, 0.1, 0.05], [0.1, 0.2, 0.1, 0.02]], Processor::default());
+    let unrolled = tasks(&rows).unroll(&cube, &Goal::new()).unwrap();
+    assert_eq!((unrolled.horizon, unrolled.hyperperiod), (0.6, Some(0.6)));
+    assert_eq!(unrolled.jobs.release(), [0.0, 0.1, 0.3, 0.3, 0.5]);
+    assert_eq!([0, 1, 2, 4].map(|job| unrolled.instance(job)), [(0, 1), (0, 2), (1, 1), (1, 3)]);
+    assert_valid(&plan(&unrolled.jobs, &cube, &unrolled.goal).unwrap(), &unrolled.goal);
+    assert_close(power(&unrolled, &cube), (0.5_f64.powi(3) + 0.7_f64.powi(3) + 2.0 * 0.008) / 6.0, 1e-12);
+}
+
+#[test]
+fn a_hyperperiod_too_long_to_repeat_is_cut_where_no_work_waits() {
+    for_seeds(3, |rng, _| {
+        let mut rows = random_rows(rng);
+        rows.push([1.0, 6.0, 9.0, 2.0]);
+        // A slight task that makes the hyperperiod long in jobs, and changes no digit that is compared.
+        let expected = true_power(&rows, &Processor::default(), 4800.0).unwrap();
+        rows.push([0.0, 2e-4, 2e-4, 1e-13]);
+        assert_close(steady_power(&tasks(&rows), &Processor::default()), expected, 1e-4);
+    });
+}
+
+#[test]
+fn a_daily_task_is_folded() {
+    let rows = [[0.0, 0.0073, 0.0073, 0.00073], [0.0, 1.0, 1.0, 0.2], [0.0, DAY, DAY, 0.3 * DAY]];
+    let unrolled = tasks(&rows).unroll(&up_to(0.6), &Goal::new()).unwrap();
+    assert_eq!(
+        (unrolled.hyperperiod, &unrolled.folded[..]),
+        (Some(73.0 * DAY), &[(2, unrolled.horizon / DAY)][..])
+    );
+    assert_close(power(&unrolled, &up_to(0.6)), 0.216, 1e-9);
+}
+
+#[test]
+fn a_rare_task_with_a_short_deadline_costs_what_it_truly_does() {
+    // Within the rare window the speed is 0.02 + 0.9, and elsewhere 0.02.
+    for window in [10.0, 3600.0] {
+        let rows = [[0.0, 0.01, 0.01, 1e-4], [0.0, 1.0, 1.0, 0.01], [0.0, DAY, window, 0.9 * window]];
+        let expected = (window * 0.92_f64.powi(3) + (DAY - window) * 8e-6) / DAY;
+        assert_close(steady_power(&tasks(&rows), &up_to(0.92001)), expected, 1e-3);
+    }
+}
+
+#[test]
+fn tasks_that_drift_meet_in_every_phase() {
+    // Windows of 0.1 at speed 1 that are x apart run at 0.2 / (0.1 + x), and the mean is over x.
+    let overlapping = 0.008 * (1.0 / 0.1 - 1.0 / 0.2);
+    let rows = [[0.0, 1.0, 0.1, 0.1], [0.0, 1.000_000_1, 0.1, 0.1]];
+    assert_close(steady_power(&tasks(&rows), &Processor::default()), 2.0 * overlapping + 0.8 * 0.2, 1e-3);
+}
+
+#[test]
+fn each_core_has_its_own_seam() {
+    let first = first_jobs(&[[0.0, 1.0, 1.0, 0.9], [0.5, 1.0, 1.0, 0.8]]);
+    let chip = up_to(0.9).with_cores(2).unwrap();
+    let pinned = Tasks::new(first.with_core([0, 1]).unwrap(), [1.0, 1.0]).unwrap();
+    assert_eq!(pinned.utilization(&chip), Some(1.0));
+    assert_close(steady_power(&pinned, &chip), 0.729 + 0.512, 1e-9);
+}
+
+#[test]
+fn an_overload_names_the_least_speed_that_would_do() {
+    for_seeds(60, |rng, _| {
+        let rows = random_rows(rng);
+        let why = refusal(&tasks(&rows), &up_to(0.01), &Goal::new());
+        let mean: f64 = column(&rows, |row| row[3] / row[1]).iter().sum();
+        assert_close(why.utilization.unwrap(), mean / 0.01, 1e-12);
+        let long = plan(&true_jobs(&rows, 120.0), &Processor::default(), &Goal::new()).unwrap();
+        let speed = why.overload.unwrap().speed.unwrap();
+        assert_close(speed, long.schedule().map(|piece| piece.speed).fold(mean, f64::max), 1e-9);
+        assert!(power(&tasks(&rows).unroll(&up_to(speed), &Goal::new()).unwrap(), &up_to(speed)) > 0.0);
+    });
+}
+
+#[test]
+fn an_overload_is_found_beyond_any_horizon() {
+    // Folded, the daily job would fit between two jobs of the second task.
+    let rows = [[0.0, 0.0073, 0.0073, 1e-9], [0.0, 1.0, 0.5, 0.3], [5000.5, DAY, 10.0, 7.5]];
+    for goal in [Goal::new(), Goal::new().duration(1.0)] {
+        let overload = refusal(&tasks(&rows), &up_to(1.0), &goal).overload.unwrap();
+        assert_close(overload.speed.unwrap(), 1.05, 1e-6);
+        assert_eq!(overload.jobs, [0, 1, 2]);
+    }
+    let why = refusal(
+        &tasks(&[[0.0, 4.0, 4.0, 1.0], [0.0, 5.0, 5.0, 2.0]]),
+        &up_to(1.0),
+        &Goal::new().max_latency(2.0),
+    );
+    assert_close(why.max_latency.unwrap(), 3.0, 1e-6);
+}
+
+#[test]
+fn a_duration_runs_the_true_jobs() {
+    let (set, cube) = (tasks(&[[0.0, 4.0, 4.0, 2.0]]), Processor::default());
+    let unrolled = set.unroll(&cube, &Goal::new().duration(9.0)).unwrap();
+    assert_eq!((unrolled.jobs.work(), unrolled.is_steady), (&[2.0, 2.0, 0.5][..], false));
+    assert_close(plan(&unrolled.jobs, &cube, &unrolled.goal).unwrap().energy(), 9.0 / 8.0, 1e-12);
+
+    let crowded = tasks(&[[0.0, 10.0, 4.0, 4.0], [0.0, 10.0, 10.0, 5.0]]);
+    assert_eq!(crowded.unroll(&up_to(1.0), &Goal::new().duration(5.0)).unwrap().jobs.work(), [4.0]);
+
+    let error = set.unroll(&cube, &Goal::new().duration(3650.0 * DAY)).unwrap_err().to_string();
+    assert!(error.contains("`duration`") && error.contains("steady state"), "{error}");
+    for goal in [Goal::new().budget(1.0), Goal::new().finish_by(9.0), Goal::new().slowdown(0.1)] {
+        let error = set.unroll(&cube, &goal).unwrap_err().to_string();
+        assert!(error.contains("`period`") && error.contains("`duration`"), "{error}");
+    }
+    for period in [0.0, -1.0, f64::NAN, f64::INFINITY] {
+        assert!(matches!(
+            Tasks::new(first_jobs(&[[1.0; 4]]), [period]),
+            Err(Error::InvalidJob { job: 0, .. })
+        ));
+    }
+}
+
+#[test]
+fn a_lifetime_buys_the_least_latency() {
+    // Work of 1 each 10 s within L draws 0.1 / L² watts.
+    let (set, cube) = (tasks(&[[0.0, 10.0, 10.0, 1.0]]), Processor::default());
+    let unrolled = set.unroll(&cube, &Goal::new().battery(25.0).lifetime(1000.0)).unwrap();
+    assert_close(plan(&unrolled.jobs, &cube, &unrolled.goal).unwrap().max_latency(), 2.0, 1e-9);
+    assert_close(
+        refusal(&set, &cube, &Goal::new().battery(0.5).lifetime(1000.0)).lifetime.unwrap(),
+        500.0,
+        1e-9,
+    );
+
+    // The same for a daily job, beside a slight task that has it folded.
+    let set = tasks(&[[0.0, 0.01, 0.01, 1e-12], [0.0, DAY, DAY, 1000.0]]);
+    let unrolled = set.unroll(&cube, &Goal::new().battery(40.0).lifetime(DAY)).unwrap();
+    assert_close(unrolled.least_latency.unwrap(), 5000.0, 2e-3);
+    assert!(plan(&unrolled.jobs, &cube, &unrolled.goal).unwrap().battery_life().unwrap() >= DAY);
+}

@@ -1,0 +1,160 @@
+//! Makes [`Fitted`] tasks cost what the true ones do.
+//!
+//! Two things are measured: how much the phases of drifting tasks matter, by planning several draws of
+//! them, and what rare tasks with short deadlines truly cost. The windows of those are then set so that
+//! the horizon costs the same. What cannot be matched is told in a note.
+
+use super::horizon::{CLOSE, Steady, USUAL_JOBS};
+use super::rare::Intruder;
+use super::rhythm::Fitted;
+use super::seam::Seam;
+use super::task::{Recurring, most};
+use crate::error::{Error, NoPlan, Result};
+use crate::model::Processor;
+
+const MOST_DRAWS: usize = 8;
+const MOST_MEASURED: usize = 16;
+
+/// True tasks, and those that stand in for them.
+pub(super) struct StandIn<'a> {
+    pub(super) tasks: &'a [Recurring],
+    pub(super) fitted: &'a Fitted,
+    pub(super) latency: f64,
+    pub(super) processor: &'a Processor,
+}
+
+impl StandIn<'_> {
+    fn cut(&self, tasks: &[Recurring]) -> Result<Steady> {
+        let tasks: Vec<_> = tasks.iter().map(|task| task.within(self.latency)).collect();
+        let horizon = self.fitted.horizon;
+        Steady::cut(&Seam::find(&tasks, horizon, horizon, self.processor)?, horizon)
+    }
+
+    fn power(&self, tasks: &[Recurring]) -> Result<f64> {
+        match self.cut(tasks) {
+            Err(Error::NoPlan(_)) => Ok(f64::INFINITY),
+            steady => steady?.power(self.processor),
+        }
+    }
+
+    pub(super) fn best(&self) -> Result<Steady> {
+        let machine = &self.processor.machine;
+        let is_suspect = |&place: &usize| self.fitted.is_rare[place] && self.tasks[place].is_tight();
+        let mut suspects: Vec<usize> = (0..self.tasks.len()).filter(is_suspect).collect();
+        let load = |&place: &usize| self.tasks[place].work / self.tasks[place].period;
+        suspects.sort_by(|a, b| load(b).total_cmp(&load(a)));
+        let unmeasured: f64 = suspects.iter().skip(MOST_MEASURED).map(load).sum();
+        suspects.truncate(MOST_MEASURED);
+        suspects.sort_by(|&a, &b| self.tasks[a].period.total_cmp(&self.tasks[b].period));
+
+        let is_even = machine.sleep.is_empty() && !self.tasks.iter().any(Recurring::is_tight);
+        let draws = if self.fitted.drifts() && !is_even { MOST_DRAWS } else { 1 };
+        if draws == 1 && suspects.is_empty() {
+            return self.cut(&self.fitted.drawn(0));
+        }
+        let (draw, others, scatter) = self.typical_draw(draws, &suspects)?;
+        let mut tasks = self.fitted.drawn(draw);
+        let mut misfit = 0.0;
+        if !suspects.is_empty() {
+            let truth = self.added_power(&suspects)?.map(|added| others + added);
+            (tasks, misfit) = self.tuned(&tasks, &suspects, truth)?;
+        }
+        let mut steady = self.cut(&tasks)?;
+        steady.doubt(scatter, "the horizon holds only a sample of the phases in which the tasks meet");
+        let all: f64 = (0..tasks.len()).map(|place| load(&place)).sum();
+        steady.doubt(
+            misfit.max(unmeasured / all),
+            "rare tasks with short deadlines are folded into the horizon",
+        );
+        Ok(steady)
+    }
+
+    /// The draw whose power without `suspects` is nearest to the mean, that mean, and its likely error.
+    fn typical_draw(&self, draws: usize, suspects: &[usize]) -> Result<(usize, f64, f64)> {
+        let (mut powers, mut mean, mut scatter) = (Vec::new(), f64::INFINITY, 0.0);
+        for draw in 0..draws {
+            let places = self.fitted.drawn(draw).into_iter().enumerate();
+            let others: Vec<_> =
+                places.filter(|(place, _)| !suspects.contains(place)).map(|(_, task)| task).collect();
+            powers.extend(Some((draw, self.power(&others)?)).filter(|(_, power)| power.is_finite()));
+            let count = powers.len() as f64;
+            mean = powers.iter().map(|(_, power)| power).sum::<f64>() / count;
+            let squares: f64 = powers.iter().map(|(_, power)| (power / mean - 1.0).powi(2)).sum();
+            scatter = 2.0 * (squares / (count * (count - 1.0).max(1.0))).sqrt();
+            if count >= 2.0 && scatter < CLOSE / 2.0 {
+                break;
+            }
+        }
+        let off = |&(_, power): &(usize, f64)| (power / mean - 1.0).abs();
+        let nearest = powers.iter().min_by(|a, b| off(a).total_cmp(&off(b))).ok_or_else(undecided)?;
+        Ok((nearest.0, mean, scatter.hypot(off(nearest))))
+    }
+
+    /// The watts of the suspects, each beside those before it. `None` if an excerpt has no plan.
+    fn added_power(&self, suspects: &[usize]) -> Result<Option<f64>> {
+        let with_rarity = |is_rare: bool| -> Vec<Recurring> {
+            let is_chosen =
+                |place: &usize| self.fitted.is_rare[*place] == is_rare && !suspects.contains(place);
+            (0..self.tasks.len()).filter(is_chosen).map(|place| self.tasks[place]).collect()
+        };
+        let (frequent, mut rare, mut watts) = (with_rarity(false), with_rarity(true), 0.0);
+        for &place in suspects {
+            let (task, processor) = (self.tasks[place], self.processor);
+            let jobs = USUAL_JOBS / (suspects.len() as f64).sqrt();
+            watts += match (Intruder { task, frequent: &frequent, rare: &rare, processor }).added_power(jobs)
+            {
+                Err(Error::NoPlan(_)) => return Ok(None),
+                added => added?,
+            };
+            rare.push(task);
+        }
+        Ok(Some(watts))
+    }
+
+    /// The tasks with the suspects' windows set so that the power is nearest to the `truth`, and the share
+    /// by which it misses. Wider windows never cost more.
+    fn tuned(
+        &self,
+        tasks: &[Recurring],
+        suspects: &[usize],
+        truth: Option<f64>,
+    ) -> Result<(Vec<Recurring>, f64)> {
+        let widened = |log: f64| {
+            let mut tasks = tasks.to_vec();
+            for &place in suspects {
+                tasks[place].window = (tasks[place].window * log.exp()).min(tasks[place].period);
+            }
+            tasks
+        };
+        let widest = most(suspects.iter().map(|&place| (tasks[place].period / tasks[place].window).ln()));
+        let (mut narrow, mut wide): (Option<(f64, f64)>, Option<(f64, f64)>) = (None, None);
+        let (mut log, mut best) = (0.0_f64, (0.0, f64::INFINITY));
+        for step in 0..16 {
+            let power = self.power(&widened(log))?;
+            let excess = match truth {
+                None if power.is_finite() => return Ok((widened(log), 1.0)),
+                Some(truth) if truth > 0.0 => power / truth - 1.0,
+                _ => power,
+            };
+            if excess.abs() < best.1 - CLOSE / 10.0 {
+                best = (log, excess.abs());
+            }
+            *if excess > 0.0 { &mut narrow } else { &mut wide } = Some((log, excess));
+            log = match (narrow, wide) {
+                _ if best.1 <= CLOSE => break,
+                (Some((a, above)), Some((b, below))) => {
+                    let is_smooth = above.is_finite() && step % 3 != 2;
+                    a + (b - a) * if is_smooth { above / (above - below) } else { 0.5 }
+                }
+                (Some(_), None) if log < widest => (4.0 * log).max(0.05),
+                (None, Some(_)) if log > -3.0 => (4.0 * log).min(-0.05),
+                _ => break,
+            };
+        }
+        if best.1.is_finite() { Ok((widened(best.0), best.1)) } else { Err(undecided()) }
+    }
+}
+
+fn undecided() -> Error {
+    NoPlan { undecided: true, ..Default::default() }.into()
+}
