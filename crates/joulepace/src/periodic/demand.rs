@@ -123,7 +123,7 @@ impl Burden {
 /// For tasks that start together and whose work is time: the highest load found, the length of the stretch
 /// that has it unless that is the `mean`, and a load that none exceeds. Loads below 1 are not told apart.
 fn demand_bound(tasks: &[Recurring], mean: f64, cycle: Option<f64>) -> (f64, Option<f64>, f64) {
-    let due_by = |task: &Recurring, time: f64| ((time - task.window) / task.period + 1.0).floor().max(0.0);
+    let due_by = |task: &Recurring, time: f64| ((time - task.window) / task.period).floor().max(-1.0) + 1.0;
     // The last deadline up to `time`, and all the work that is due by then.
     let demand = |time: f64| {
         tasks.iter().fold((0.0_f64, 0.0), |(last, sum), task| match due_by(task, time) {

@@ -3,6 +3,7 @@
 //! `demand` decides whether the true tasks fit, and `sizing` chooses the horizon. `seam` finds where to cut
 //! it. For a huge hyperperiod, `rhythm`, `rare` and `stand_in` make tasks that repeat sooner and cost the same.
 
+mod bracket;
 mod demand;
 mod horizon;
 mod rare;

@@ -1,9 +1,13 @@
 //! Makes [`Fitted`] tasks cost what the true ones do.
 //!
 //! Two things are measured: how much the phases of drifting tasks matter, by planning several draws of
-//! them, and what rare tasks with short deadlines truly cost. The windows of those are then set so that
-//! the horizon costs the same. What cannot be matched is told in a note.
+//! them, and what rare tasks with short deadlines truly cost. The jobs of those are then given a
+//! wider window, or another size at the same speed, until the horizon costs the same.
+//! What cannot be matched is told in a note.
 
+use std::ops::Range;
+
+use super::bracket::Straddle;
 use super::horizon::{CLOSE, Steady, USUAL_JOBS};
 use super::rare::Intruder;
 use super::rhythm::Fitted;
@@ -13,6 +17,7 @@ use crate::error::{Error, NoPlan, Result};
 use crate::model::Processor;
 
 const MOST_DRAWS: usize = 8;
+const MOST_TRIALS: usize = 10;
 const MOST_MEASURED: usize = 16;
 
 /// True tasks, and those that stand in for them.
@@ -57,7 +62,7 @@ impl StandIn<'_> {
         let mut misfit = 0.0;
         if !suspects.is_empty() {
             let truth = self.added_power(&suspects)?.map(|added| others + added);
-            (tasks, misfit) = self.tuned(&tasks, &suspects, truth)?;
+            (tasks, misfit) = self.tuned(tasks, &suspects, truth)?;
         }
         let mut steady = self.cut(&tasks)?;
         steady.doubt(scatter, "the horizon holds only a sample of the phases in which the tasks meet");
@@ -100,7 +105,7 @@ impl StandIn<'_> {
         let (frequent, mut rare, mut watts) = (with_rarity(false), with_rarity(true), 0.0);
         for &place in suspects {
             let (task, processor) = (self.tasks[place], self.processor);
-            let jobs = USUAL_JOBS / (suspects.len() as f64).sqrt();
+            let jobs = USUAL_JOBS / 2.0 / (suspects.len() as f64).sqrt();
             watts += match (Intruder { task, frequent: &frequent, rare: &rare, processor }).added_power(jobs)
             {
                 Err(Error::NoPlan(_)) => return Ok(None),
@@ -111,48 +116,72 @@ impl StandIn<'_> {
         Ok(Some(watts))
     }
 
-    /// The tasks with the suspects' windows set so that the power is nearest to the `truth`, and the share
-    /// by which it misses. Wider windows never cost more.
+    /// The tasks with the suspects changed so that the power is nearest to the `truth`, and the share by
+    /// which it misses. With no truth, they are only made to fit.
     fn tuned(
         &self,
-        tasks: &[Recurring],
+        tasks: Vec<Recurring>,
         suspects: &[usize],
         truth: Option<f64>,
     ) -> Result<(Vec<Recurring>, f64)> {
-        let widened = |log: f64| {
-            let mut tasks = tasks.to_vec();
-            for &place in suspects {
-                tasks[place].window = (tasks[place].window * log.exp()).min(tasks[place].period);
-            }
-            tasks
+        let excess = |tasks: &[Recurring]| {
+            let power = self.power(tasks)?;
+            Ok(truth
+                .filter(|&truth| truth > 0.0)
+                .map_or(if power.is_finite() { 0.0 } else { power }, |truth| power / truth - 1.0))
         };
         let widest = most(suspects.iter().map(|&place| (tasks[place].period / tasks[place].window).ln()));
-        let (mut narrow, mut wide): (Option<(f64, f64)>, Option<(f64, f64)>) = (None, None);
-        let (mut log, mut best) = (0.0_f64, (0.0, f64::INFINITY));
-        for step in 0..16 {
-            let power = self.power(&widened(log))?;
-            let excess = match truth {
-                None if power.is_finite() => return Ok((widened(log), 1.0)),
-                Some(truth) if truth > 0.0 => power / truth - 1.0,
-                _ => power,
-            };
-            if excess.abs() < best.1 - CLOSE / 10.0 {
-                best = (log, excess.abs());
-            }
-            *if excess > 0.0 { &mut narrow } else { &mut wide } = Some((log, excess));
-            log = match (narrow, wide) {
-                _ if best.1 <= CLOSE => break,
-                (Some((a, above)), Some((b, below))) => {
-                    let is_smooth = above.is_finite() && step % 3 != 2;
-                    a + (b - a) * if is_smooth { above / (above - below) } else { 0.5 }
-                }
-                (Some(_), None) if log < widest => (4.0 * log).max(0.05),
-                (None, Some(_)) if log > -3.0 => (4.0 * log).min(-0.05),
-                _ => break,
-            };
+        let widen: Knob = |task, factor| Recurring { window: task.window * factor, ..task };
+        let shrink: Knob = |task, factor| Recurring {
+            offset: task.offset,
+            period: task.period,
+            ..task.scaled(1.0 / factor)
+        };
+        let mut best = (excess(&tasks)?, tasks);
+        for (knob, range) in [(widen, 0.0..widest), (shrink, -1.5..1.5)] {
+            best = turned(best, suspects, knob, range, excess)?;
         }
-        if best.1.is_finite() { Ok((widened(best.0), best.1)) } else { Err(undecided()) }
+        let (miss, tasks) = best;
+        if miss.is_finite() {
+            Ok((tasks, if truth.is_some() { miss.abs() } else { 1.0 }))
+        } else {
+            Err(undecided())
+        }
     }
+}
+
+/// Changes a task by a factor. A larger one makes it cheaper.
+type Knob = fn(Recurring, f64) -> Recurring;
+
+/// Turns `knob` for the suspects, by a factor whose logarithm is in `range`, to bring the `excess` to 0.
+fn turned(
+    start: (f64, Vec<Recurring>),
+    suspects: &[usize],
+    knob: Knob,
+    range: Range<f64>,
+    excess: impl Fn(&[Recurring]) -> Result<f64>,
+) -> Result<(f64, Vec<Recurring>)> {
+    let (mut straddle, mut best, mut last) = (Straddle::default(), start.clone(), 0.0_f64);
+    straddle.record(0.0, start.0);
+    for _ in 0..MOST_TRIALS {
+        let outward = ((4.0 * last.abs()).max(0.05) * start.0.signum()).clamp(range.start, range.end);
+        let log = straddle.next(1e-5).unwrap_or(outward);
+        if best.0.abs() <= CLOSE || log == last {
+            break;
+        }
+        let mut tasks = start.1.clone();
+        suspects
+            .iter()
+            .for_each(|&place| tasks[place] = knob(tasks[place], log.exp()).within(tasks[place].period));
+        let found = excess(&tasks)?;
+        // A change that gains next to nothing would only falsify the task.
+        if found.abs() < best.0.abs() - CLOSE / 10.0 {
+            best = (found, tasks);
+        }
+        straddle.record(log, found);
+        last = log;
+    }
+    Ok(best)
 }
 
 fn undecided() -> Error {

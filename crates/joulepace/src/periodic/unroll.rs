@@ -1,5 +1,6 @@
 //! What each part of a goal means for periodic tasks.
 
+use super::bracket::Straddle;
 use super::demand::{Burden, least_latency};
 use super::horizon::Steady;
 use super::rhythm::hyperperiod;
@@ -54,7 +55,7 @@ impl Tasks {
                 return Err(NoPlan { lifetime, undecided: lifetime.is_none(), ..NoPlan::default() }.into());
             }
             let least;
-            (least, steady) = self.afforded(battery / lifetime, latency, steady, processor)?;
+            (least, steady) = self.afforded(battery / lifetime, latency, (steady, watts), processor)?;
             found = Some(least);
             goal = Goal { lifetime: None, objective: Objective::default(), max_latency: found, ..goal };
         }
@@ -123,29 +124,38 @@ impl Tasks {
         error
     }
 
-    /// The least latency limit, to 0.1%, at which the tasks draw at most `watts`, as they do at `latency`.
+    /// The least latency limit, to 0.1%, at which the tasks draw at most `watts`. Under `latency` they draw
+    /// the `loosest` power, which is no more.
     fn afforded(
         &self,
         watts: f64,
         latency: f64,
-        mut best: Steady,
+        loosest: (Steady, f64),
         processor: &Processor,
     ) -> Result<(f64, Steady)> {
-        let mut high = latency.min(most(self.tasks.iter().map(|task| task.window)));
-        let shortest = most(self.tasks.iter().map(|task| task.seconds(&processor.machine)));
-        let floor = least_latency(&self.tasks, &processor.machine, shortest.max(1e-15 * high));
-        let mut low = floor.unwrap_or(shortest).max(1e-15 * high);
-        // An ample battery is common, and needs no search.
-        let mut trial = if shortest > 0.0 { low } else { low.sqrt() * high.sqrt() };
-        while high > low * 1.001 {
-            match self.steady(trial, processor) {
-                Ok(steady) if steady.power(processor)? <= watts => (high, best) = (trial, steady),
-                Ok(_) | Err(Error::NoPlan(_)) => low = trial,
-                Err(error) => return Err(error),
-            }
-            trial = low.sqrt() * high.sqrt();
+        let high = latency.min(most(self.tasks.iter().map(|task| task.window)));
+        let shortest = most(self.tasks.iter().map(|task| task.seconds(&processor.machine))).max(1e-12 * high);
+        let floor = least_latency(&self.tasks, &processor.machine, shortest).unwrap_or(shortest).min(high);
+        let (mut straddle, mut best) = (Straddle::default(), (high, loosest.0));
+        straddle.record(high.ln(), (loosest.1 / watts).ln().min(0.0));
+        // An ample battery is common, and needs no search. With no top speed, the floor is out of reach.
+        let mut trial = floor;
+        if processor.top_speed().is_none() {
+            straddle.record(floor.ln(), f64::INFINITY);
+            trial = floor.sqrt() * high.sqrt();
         }
-        Ok((high, best))
+        while straddle.width() > 1e-3 && best.0 > floor {
+            let (power, steady) = match self.steady(trial, processor) {
+                Err(Error::NoPlan(_)) => (f64::INFINITY, None),
+                steady => steady.and_then(|steady| Ok((steady.power(processor)?, Some(steady))))?,
+            };
+            if let Some(steady) = steady.filter(|_| power <= watts) {
+                best = (trial, steady);
+            }
+            straddle.record(trial.ln(), (power / watts).ln());
+            trial = straddle.next(8e-4).map_or(floor, f64::exp);
+        }
+        Ok(best)
     }
 
     fn lasting(&self, seconds: f64, processor: &Processor, goal: &Goal) -> Result<Unrolled> {

@@ -202,6 +202,22 @@ fn a_duration_runs_the_true_jobs() {
     }
 }
 
+/// 3 V at 0.4, 0.9, 1.6 and 3.9 mA. It idles at 0.3 mA, and sleeps at 2 µA for 20 µJ a waking.
+fn microcontroller() -> Processor {
+    let chip = Processor::table([(4e6, 1.2e-3), (16e6, 2.7e-3), (32e6, 4.8e-3), (64e6, 11.7e-3)]).unwrap();
+    chip.with_idle_power(0.9e-3).unwrap().with_sleep(6e-6, 20e-6, 0.0).unwrap()
+}
+
+#[test]
+fn the_wakings_at_the_ends_do_not_show() {
+    // Both tasks run at 32 MHz for 1% of the time. One burst serves two samples, unless they are due soon.
+    let unwoken = 0.01 * 4.8e-3 + 0.99 * 6e-6;
+    for (offset, window, wakings) in [(0.0, 1.0, 0.5), (0.3, 1.0, 0.5), (0.0, 0.05, 1.0)] {
+        let set = tasks(&[[offset, 1.0, window, 160e3], [0.0, 10.0, 10.0, 1600e3]]);
+        assert_close(steady_power(&set, &microcontroller()), unwoken + wakings * 20e-6, 1e-3);
+    }
+}
+
 #[test]
 fn a_lifetime_buys_the_least_latency() {
     // Work of 1 each 10 s within L draws 0.1 / L² watts.
