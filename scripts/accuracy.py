@@ -33,7 +33,9 @@ def read_sweeps(path: Path) -> list[list[Run]]:
     sweeps: dict[str, list[Run]] = {}
     with path.open(newline="") as file:
         for row in csv.DictReader(file):
-            run = Run(row["workload"], float(row["frequency_mhz"]), float(row["time_s"]), float(row["power_w"]))
+            run = Run(
+                row["workload"], float(row["frequency_mhz"]), float(row["time_s"]), float(row["power_w"])
+            )
             sweeps.setdefault(run.workload, []).append(run)
     ordered = [sorted(sweep) for sweep in sweeps.values()]
     if len(ordered) < 2 or len({tuple(run.frequency_mhz for run in sweep) for sweep in ordered}) > 1:
@@ -51,9 +53,17 @@ def write(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -
 def fitted_energies(binary: str, runs: list[Run], curve: dict[float, float] | None) -> list[float]:
     """What `joulepace fit` predicts for the first workload of `runs`, by rising frequency."""
     with tempfile.TemporaryDirectory() as folder:
-        command: list[str | Path] = [binary, "fit", write(Path(folder, "runs.csv"), Run._fields, runs), "--json"]
+        command: list[str | Path] = [
+            binary,
+            "fit",
+            write(Path(folder, "runs.csv"), Run._fields, runs),
+            "--json",
+        ]
         if curve is not None:
-            command += ["--cpu", write(Path(folder, "curve.csv"), ["frequency_mhz", "power_w"], curve.items())]
+            command += [
+                "--cpu",
+                write(Path(folder, "curve.csv"), ["frequency_mhz", "power_w"], curve.items()),
+            ]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode != 0:
         raise SystemExit(done.stderr)
@@ -62,7 +72,10 @@ def fitted_energies(binary: str, runs: list[Run], curve: dict[float, float] | No
 
 def errors_of(binary: str, sweep: list[Run], others: list[list[Run]]) -> list[list[float]]:
     """For each method, its relative errors in energy at the frequencies that it was not shown."""
-    curve = {runs[0].frequency_mhz: statistics.fmean(run.power_w for run in runs) for runs in zip(*others, strict=True)}
+    curve = {
+        runs[0].frequency_mhz: statistics.fmean(run.power_w for run in runs)
+        for runs in zip(*others, strict=True)
+    }
     lowest, top = sweep[0], sweep[-1]
 
     def errors(energies: list[float], shown: list[Run]) -> list[float]:
@@ -70,8 +83,12 @@ def errors_of(binary: str, sweep: list[Run], others: list[list[Run]]) -> list[li
         return [abs(energy / (run.time_s * run.power_w) - 1) for energy, run in pairs if run not in shown]
 
     plain = [top.time_s * top.frequency_mhz / frequency * power for frequency, power in curve.items()]
-    # With no curve, `fit` predicts at the file's frequencies. Workloads of two runs add those, and lend no shape.
-    padding = [Run(f"at {run.frequency_mhz}", f, 1, 1) for run in sweep[1:] for f in (lowest.frequency_mhz, run.frequency_mhz)]
+    # With no curve, `fit` predicts at the file's frequencies. These pairs add them, and lend no shape.
+    padding = [
+        Run(f"at {run.frequency_mhz}", f, 1, 1)
+        for run in sweep[1:]
+        for f in (lowest.frequency_mhz, run.frequency_mhz)
+    ]
     generic = fitted_energies(binary, [lowest, top, *padding], None)
     found = [errors(plain, [lowest, top]), errors(generic, [lowest, top])]
     for count in (2, 3, 5):
@@ -101,7 +118,9 @@ def main() -> None:
     everything = []
     for path in paths:
         sweeps = read_sweeps(path)
-        workloads = [errors_of(arguments.binary, sweep, [it for it in sweeps if it is not sweep]) for sweep in sweeps]
+        workloads = [
+            errors_of(arguments.binary, sweep, [it for it in sweeps if it is not sweep]) for sweep in sweeps
+        ]
         print(table_row(path.name.removesuffix(SUFFIX), workloads))
         everything += workloads
     print(table_row("all", everything))

@@ -19,26 +19,7 @@ const NAMES: [(Purpose, &[&str]); 13] = [
     (PowerLimit, &["powerlimit", "powercap"]),
     (CoreMarks, &["coremarks", "coremarksiters"]),
     (EpochTime, &["timeperepoch"]),
-    (
-        Workload,
-        &[
-            "dataset",
-            "network",
-            "batchsize",
-            "optimizer",
-            "model",
-            "benchmark",
-            "app",
-            "appname",
-            "application",
-            "program",
-            "kernel",
-            "stage",
-            "instruction",
-            "phase",
-            "kind",
-        ],
-    ),
+    (Workload, &WORKLOAD),
     (
         Time,
         &[
@@ -55,8 +36,13 @@ const NAMES: [(Purpose, &[&str]); 13] = [
     ),
     (Energy, &["energy", "totalenergy", "joules"]),
 ];
-/// The columns that name a table of a Zeus trace, in this order whatever theirs is.
-pub(super) const WORKLOAD: [&str; 4] = ["dataset", "network", "batchsize", "optimizer"];
+/// The columns that name a table of runs, in this order whatever theirs is. Those of a Zeus trace are first.
+#[rustfmt::skip]
+pub(super) const WORKLOAD: [&str; 15] = [
+    "dataset", "network", "batchsize", "optimizer", "model", "benchmark", "app", "appname", "application",
+    "program", "kernel", "stage", "instruction", "phase", "kind",
+];
+pub(super) const ZEUS_PARTS: usize = 4;
 /// How a unit of energy or charge ends, and its base.
 const ENERGIES: [(&str, &str); 5] = [("j", "J"), ("joule", "J"), ("joules", "J"), ("wh", "Wh"), ("ah", "Ah")];
 
@@ -96,7 +82,9 @@ fn purpose_of(column: &Column) -> Option<Purpose> {
         return Some(purpose);
     }
     let (stem, unit) = stem_and_unit(column);
-    let by_name = named(&stem);
+    let is_rate =
+        ["_per_s", "_per_sec", "_per_second", " per second"].iter().any(|it| column.name.ends_with(it));
+    let by_name = named(&stem).or(is_rate.then_some(Throughput));
     let by_unit = match unit.and_then(|unit| Power.unit(unit).or(Frequency.unit(unit))) {
         Some((_, "Hz")) => Some(Frequency),
         Some((_, "W")) => Some(Power),
@@ -150,6 +138,12 @@ impl<'a> Header<'a> {
 
     pub(super) fn all(&self, purpose: Purpose) -> impl Iterator<Item = &'a Column> {
         self.columns.iter().filter(move |(its, _)| *its == purpose).map(|(_, column)| *column)
+    }
+
+    /// The places of the columns with these names of a workload's parts.
+    pub(super) fn in_order(&self, names: &[&str]) -> Vec<usize> {
+        let column = |name: &&str| self.all(Workload).find(|column| column.key() == *name);
+        names.iter().filter_map(column).map(|column| column.index).collect()
     }
 
     pub(super) fn first(&self, purpose: Purpose) -> Option<&'a Column> {

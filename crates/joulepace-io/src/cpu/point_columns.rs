@@ -6,7 +6,7 @@ use joulepace::OperatingPoint;
 
 use super::cpu_table::{CpuTable, LIKELY_HERTZ, RUNS_A_SECOND};
 use super::freqbench;
-use super::header::{Header, Least, Measure, WORKLOAD};
+use super::header::{Header, Least, Measure, WORKLOAD, ZEUS_PARTS};
 use super::options::CpuFormat::{self, Freqbench, Zeus};
 use super::options::CpuOptions;
 use super::options::Purpose::*;
@@ -76,12 +76,10 @@ impl<'a> PointColumns<'a> {
             power.scale.get_or_insert(Scale::ten_to(-3));
             frequency.iter_mut().for_each(|it| it.scale = it.scale.or(Some(Scale::ten_to(3))));
         }
-        let naming: Vec<usize> = if format == Zeus && !header.is_named(TableName) {
-            let column = |name: &&str| header.all(Workload).find(|column| column.key() == *name);
-            WORKLOAD.iter().filter_map(column).map(|column| column.index).collect()
-        } else {
-            let purpose = if are_runs && !header.has(TableName) { Workload } else { TableName };
-            header.all(purpose).map(|column| column.index).collect()
+        let naming: Vec<usize> = match format {
+            Zeus if !header.is_named(TableName) => header.in_order(&WORKLOAD[..ZEUS_PARTS]),
+            _ if are_runs && !header.has(TableName) => header.in_order(&WORKLOAD),
+            _ => header.all(TableName).map(|column| column.index).collect(),
         };
         let cpus = header.first(Cpus).map(|column| column.index);
         let measures = [Some(&speed), Some(&power), time.as_ref(), frequency.as_ref(), power_limit.as_ref()];
@@ -129,14 +127,14 @@ impl<'a> PointColumns<'a> {
         let file = header.file;
         let (speed, power) = (&file.columns[self.speed.index], &file.columns[self.power.index]);
         if let Some(column) = header.first(Throughput).filter(|_| self.speed.purpose == Frequency) {
-            header.notes.push(message!(
-                "the frequency is taken as the speed; to use column {column} instead, name it `speed`"
-            ));
+            let remedy = option("cpu_column").set_to(format!("speed=#{}", column.index + 1));
+            let cause = format!("the frequency is taken as the speed; to use column {column} instead");
+            header.notes.push(message!("{cause}, name it `speed` or give ", remedy));
         }
         // A `time` may be the length of a test, and `min` a minimum.
         let unit = Time.stem_and_unit(speed).1.or(file.holds_bare_numbers(speed.index).then_some("seconds"));
-        if self.speed.purpose == Time && (wanted == Wanted::Points || matches!(unit, Some("min" | "seconds")))
-        {
+        let is_news = wanted == Wanted::Points || matches!(unit, Some("min" | "seconds"));
+        if self.speed.purpose == Time && is_news && !self.options.for_fit {
             let unit = unit.map(|unit| format!(", in {unit}")).unwrap_or_default();
             header
                 .notes

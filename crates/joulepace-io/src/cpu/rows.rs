@@ -14,7 +14,7 @@ use super::{cpu_list, limit, wattson};
 use crate::Error;
 use crate::ids::guard::write_cell;
 use crate::input::Input;
-use crate::table::{Row, Table};
+use crate::table::{Row, Table, is_total_label};
 
 const MAX_ROWS: usize = 1_000_000;
 const MAX_CLUSTERS: usize = 1024;
@@ -38,6 +38,7 @@ pub(super) fn read(
     let (notes, mut tables, mut places) = (header.notes, Vec::new(), HashMap::new());
     let (mut row, mut count, mut place) = (Row::default(), 0, 0);
     let (mut name, mut cpus) = (String::new(), String::new());
+    let mut parts = vec![String::new(); columns.naming.len()];
     while file.read(&mut row)? {
         count += 1;
         limit::check(count, MAX_ROWS, "rows")?;
@@ -46,7 +47,9 @@ pub(super) fn read(
         let listing = columns.cpus.filter(|&column| !row.is_blank(column));
         if is_named || listing.is_some() {
             if is_named {
-                name = table_name(&file, &row, &columns.naming);
+                name = table_name(&file, &row, &columns.naming, &mut parts);
+                // The last row of a workload called `sum` is no row of totals.
+                file.drops_total = !parts.iter().any(|part| is_total_label(part));
             }
             if let Some(column) = listing {
                 cpus = row.text(column).into_owned();
@@ -89,15 +92,18 @@ fn of_cpus(cell: &str) -> Result<CpuTable, String> {
     Ok(table)
 }
 
-fn table_name(file: &Table, row: &Row, naming: &[usize]) -> String {
-    let part = |&column: &usize| match (file.quantity(row, column), row.text(column)) {
-        // Data frames and spreadsheets save 1024 as `1024.0` or `1,024`.
-        (Ok((it, "")), text) if it.fract() == 0.0 && text.contains(['.', ',', ' ', '\u{a0}']) => {
-            it.to_string()
-        }
-        (_, text) => unguarded(&text).to_owned(),
-    };
-    let name = naming.iter().map(part).collect::<Vec<_>>().join("/");
+/// `parts` are those of the name above. Leading ones that the row leaves blank still hold.
+fn table_name(file: &Table, row: &Row, naming: &[usize], parts: &mut [String]) -> String {
+    for (&column, part) in naming.iter().zip(&mut *parts).skip_while(|&(&column, _)| row.is_blank(column)) {
+        *part = match (file.quantity(row, column), row.text(column)) {
+            // Data frames and spreadsheets save 1024 as `1024.0` or `1,024`.
+            (Ok((it, "")), text) if it.fract() == 0.0 && text.contains(['.', ',', ' ', '\u{a0}']) => {
+                it.to_string()
+            }
+            (_, text) => unguarded(&text).to_owned(),
+        };
+    }
+    let name = parts.join("/");
     if name.is_empty() { "cpu".into() } else { name }
 }
 

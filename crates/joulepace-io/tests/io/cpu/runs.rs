@@ -25,6 +25,9 @@ fn a_run_s_time_gives_the_speed_and_its_frequency_stays_the_setting() {
         assert_eq!(pairs(table), [(0.5, 36.0), (2.0, 72.0)], "{content}");
         assert_eq!((table.points[1].frequency, table.speed_unit.as_deref()), (Some(1.8e9), Some("run/s")));
     }
+    let plain = read_as("frequency_mhz,time,power\n900,2,36\n", &["speed=frequency_mhz"]).unwrap();
+    assert_eq!(pairs(&plain[0]), [(9e8, 36.0)]);
+    assert_noted(&read("frequency_mhz,tokens_per_s,power\n900,2,36\n")[0], "--cpu-column speed=#2");
     let table = &read("power_limit,time,power\n150,2,140\n250,1,230\n")[0];
     assert_eq!((table.points[0].speed, table.points[0].power_limit), (0.5, Some(150.0)));
     assert_eq!(read("frequency_mhz,time,power\nidle,,9\n900,2,36\n")[0].idle_power, Some(9.0));
@@ -48,6 +51,8 @@ fn workloads_are_never_averaged_together_in_silence() {
         )
     };
     assert_eq!(names(&read(file("stage,instruction", 200))), ["0/a", "0/b"]);
+    assert_eq!(names(&read(file("stage,instruction", 200).replace("0,b", ",b"))), ["0/a", "0/b"]);
+    assert_eq!(names(&read(file("instruction,stage", 200))), ["a/0", "b/0"]);
     assert_eq!(names(&read(file("stage,workload", 200))), ["a", "b"]);
     assert_eq!(names(&read_as(&file("x,y", 200), &["table=y", "table=x"]).unwrap()), ["a/0", "b/0"]);
     assert_refused(
