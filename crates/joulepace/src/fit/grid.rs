@@ -14,9 +14,9 @@ pub(super) struct Sample {
 
 /// Distinct frequencies, rising.
 #[derive(Clone)]
-pub(super) struct Grid(Vec<f64>);
+pub(super) struct Frequencies(Vec<f64>);
 
-impl Deref for Grid {
+impl Deref for Frequencies {
     type Target = [f64];
 
     fn deref(&self) -> &[f64] {
@@ -24,7 +24,7 @@ impl Deref for Grid {
     }
 }
 
-impl Grid {
+impl Frequencies {
     pub(super) fn new<'s>(samples: impl Iterator<Item = &'s Sample>) -> Self {
         Self::of(samples.map(|sample| sample.frequency).collect())
     }

@@ -1,9 +1,9 @@
 //! The shape of a machine's power over frequency: the mean of some tables, made to rise.
 
-use super::grid::{Grid, Sample, anchors, way};
+use super::grid::{Frequencies, Sample, anchors, way};
 
 pub(super) struct MachineCurve<'g> {
-    grid: &'g Grid,
+    grid: &'g Frequencies,
     /// At each frequency of the grid. It never falls.
     powers: Vec<f64>,
     pub(super) is_generic: bool,
@@ -13,7 +13,7 @@ pub(super) struct MachineCurve<'g> {
 
 impl<'g> MachineCurve<'g> {
     /// The generic shape fills the gaps of the fullest table, and that one the gaps of the others.
-    pub(super) fn new<'s>(grid: &'g Grid, tables: impl Iterator<Item = &'s [Sample]> + Clone) -> Self {
+    pub(super) fn new<'s>(grid: &'g Frequencies, tables: impl Iterator<Item = &'s [Sample]> + Clone) -> Self {
         let top = grid[grid.len() - 1];
         let powers = grid.iter().map(|frequency| generic(frequency / top)).collect();
         let generic = Self { grid, powers, is_generic: true, capped_from: None };

@@ -13,7 +13,7 @@ mod predict;
 
 use std::collections::HashMap;
 
-use self::grid::{Grid, Sample};
+use self::grid::{Frequencies, Sample};
 use self::machine::MachineCurve;
 use self::predict::Predictor;
 use crate::error::{Error, Result};
@@ -122,7 +122,7 @@ pub fn fit(runs: &[Measurement], machine: &[&[OperatingPoint]]) -> Result<Vec<Fi
     let workloads = by_workload(runs)?;
     let machine = machine.iter().map(|table| as_samples(table)).collect::<Result<Vec<_>>>()?;
     let everything = || machine.iter().chain(workloads.iter().map(|(_, samples)| samples));
-    let grid = Grid::new(everything().flatten());
+    let grid = Frequencies::new(everything().flatten());
     if grid.len().saturating_mul(workloads.len().max(machine.len())) > MAX_FITTED_POINTS {
         let (count, tables) = (grid.len(), workloads.len().max(machine.len()));
         return Err(Error::invalid(format!(
@@ -143,7 +143,7 @@ pub fn fit(runs: &[Measurement], machine: &[&[OperatingPoint]]) -> Result<Vec<Fi
     workloads.iter().try_for_each(|(name, samples)| check(name, samples, &machine))?;
 
     let given = (!machine.is_empty()).then(|| MachineCurve::new(&grid, machine.iter().map(Vec::as_slice)));
-    let offered = Grid::new(machine.iter().flatten());
+    let offered = Frequencies::new(machine.iter().flatten());
     let mut sweeps: Vec<_> = workloads.iter().filter(|(_, samples)| samples.len() > 2).collect();
     sweeps.sort_by_key(|(_, samples)| std::cmp::Reverse(samples.len()));
     let table = |(name, samples): &(&str, Vec<Sample>)| match &given {
@@ -228,7 +228,7 @@ fn megahertz(hertz: f64) -> String {
     if hertz < 1e6 { format!("{hertz} Hz") } else { format!("{} MHz", hertz / 1e6) }
 }
 
-fn fitted(name: &str, samples: &[Sample], curve: &MachineCurve, wanted: &Grid) -> Result<FittedTable> {
+fn fitted(name: &str, samples: &[Sample], curve: &MachineCurve, wanted: &Frequencies) -> Result<FittedTable> {
     let predictor = Predictor::new(samples, curve);
     let range = samples[0].frequency..=samples[samples.len() - 1].frequency;
     let point = |&frequency: &f64| {
