@@ -1,19 +1,20 @@
 //! Prices and carbon intensities.
 //!
-//! ```text
-//! table -> provider -> columns -> rows -> one series -> instants -> steps -> Signal
-//!          providers   columns    cells   read          zone        timeline  steps
-//! ```
+//! `providers` describes each layout, and `columns` finds the one that a table has. `cells` reads the
+//! rows, `selection` keeps one series, `timeline` puts it in order of time, and `steps` lays it on a
+//! trace's clock. `read` runs them in that order.
 
+mod arrays;
 mod cells;
-mod choice;
 mod columns;
 mod options;
 mod providers;
 mod read;
+mod selection;
 mod steps;
 mod timeline;
 mod unit;
+mod wish;
 mod words;
 mod zone;
 

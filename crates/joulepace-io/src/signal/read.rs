@@ -1,23 +1,21 @@
 //! Reads a price file: one of its series, in its unit and time zone.
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::path::Path;
 
-use indexmap::IndexSet;
-
 use super::cells::{PriceRows, RowGroup};
-use super::choice::{LATEST, Wish};
-use super::columns::{PriceColumns, fits, is_known, is_missing};
+use super::columns::{PriceColumns, is_known};
 use super::options::PriceOptions;
 use super::providers::record_key;
+use super::selection::Selection;
 use super::steps::Signal;
 use super::timeline::{Basis, Stamping};
 use super::unit::PriceUnit;
-use super::words::{listed, words};
+use super::words::listed;
 use super::zone::Zone;
+use crate::Error;
 use crate::error::{Message, message, option, quoted};
-use crate::table::{Column, Table};
-use crate::{Error, Format};
+use crate::table::Table;
 
 /// Reads prices or carbon intensities from a plain table or a provider's download, or from standard
 /// input for `-`.
@@ -42,41 +40,35 @@ use crate::{Error, Format};
 pub fn read_price(path: impl AsRef<Path>, options: &PriceOptions) -> Result<Signal, Error> {
     let open = |input| Table::open_reply(input, &options.dialect, &is_known, record_key);
     Table::read_file(path.as_ref(), open, |table| {
-        let columns = PriceColumns::find(table)?;
-        let wish = Wish::new(options.column.as_deref());
-        let reader =
-            PriceReader { columns, options, wish, names: Vec::new(), others: Vec::new(), notes: Vec::new() };
-        reader.read(table)
+        PriceReader { columns: PriceColumns::find(table)?, options, notes: Vec::new() }.read(table)
     })
 }
 
 struct PriceReader<'a> {
     columns: PriceColumns,
     options: &'a PriceOptions,
-    wish: Wish<'a>,
-    /// The column and the labels that were chosen.
-    names: Vec<String>,
-    /// Those that a main one was preferred to.
-    others: Vec<String>,
     notes: Vec<Message>,
 }
 
 impl PriceReader<'_> {
     fn read(mut self, table: &mut Table) -> Result<Signal, Error> {
-        let series = self.choose_column(table).map_err(|message| table.error(message))?;
+        let mut selection = Selection::new(&self.columns, self.options.column.as_deref());
+        let series = selection.choose_column(table).map_err(|message| table.error(message))?;
         let mut all = PriceRows::read(table, &self.columns, series)?;
         if all.rows.is_empty() {
             return Err(table.error("it has no rows; add some below the header"));
         }
         let error = |message| table.error(message);
-        self.choose_labels(&mut all).map_err(error)?;
-        let overlap_remedy = self.choose_edition(&mut all).map_err(error)?;
-        self.wish.finish().map_err(error)?;
+        selection.choose_labels(&mut all).map_err(error)?;
+        let overlap_remedy = selection.choose_edition(&mut all).map_err(error)?;
+        selection.wish.finish().map_err(error)?;
+        let Selection { names, others, notes, .. } = selection;
+        self.notes = notes;
         let unit = self.convert(table, series, &mut all)?;
         let zone = self.zone(table, &all)?;
-        let (name, provider, chosen) = (&table.name, self.columns.provider, self.names.join(", "));
-        if !self.others.is_empty() {
-            let others = listed(&self.others.iter().map(String::as_str).collect::<Vec<_>>());
+        let (name, provider, chosen) = (&table.name, self.columns.provider, names.join(", "));
+        if !others.is_empty() {
+            let others = listed(&others.iter().map(String::as_str).collect::<Vec<_>>());
             self.notes.push(message!(
                 "read ",
                 quoted(&chosen),
@@ -97,101 +89,8 @@ impl PriceReader<'_> {
         let stamping = Stamping { name, noun: table.line_noun(), zone, ends: provider.ends, overlap_remedy };
         let notes = [table.notes(), self.notes].concat();
         let mut signal = Signal::new(all.rows, &stamping, [provider.name, &chosen], &unit, notes)?;
-        signal.others = self.others;
+        signal.others = others;
         Ok(signal)
-    }
-
-    fn choose_column(&mut self, table: &Table) -> Result<usize, Message> {
-        let (provider, series) = (self.columns.provider, &self.columns.series);
-        let column = |at: usize| &table.columns[series[at]];
-        let full: Vec<&str> = (0..series.len()).map(|at| &*column(at).name).collect();
-        let short: Vec<&str> = (0..series.len()).map(|at| short_name(column(at), table.format)).collect();
-        let wished = (0..series.len()).find(|&at| {
-            let has_unit = |wish: &str| wish.ends_with(']') && full[at].starts_with(wish);
-            let is_full = |wish: &str| full[at] != short[at] && (wish == full[at] || has_unit(wish));
-            self.wish.take(|wish| is_full(wish) || wish == format!("#{}", series[at] + 1))
-        });
-        let chosen = if let Some(at) = wished.map_or_else(|| self.wish.pick(&short), |at| Ok(Some(at)))? {
-            at
-        } else {
-            let is_filled = |&at: &usize| table.sample().any(|row| !is_missing(row, series[at]));
-            let filled: Vec<usize> = (0..series.len()).filter(is_filled).collect();
-            let main: Vec<usize> = (0..series.len()).filter(|&at| fits(column(at), provider.main)).collect();
-            // An empty column of prices must not hand over to some other column of a plain table.
-            let stands_in = !provider.series.is_empty() && !provider.main.is_empty();
-            let at = match (&main[..], &filled[..]) {
-                (_, &[only]) if stands_in => only,
-                (&[only], _) => only,
-                _ if series.len() == 1 => 0,
-                _ => return Err(self.wish.undecided(&short)),
-            };
-            self.others
-                .extend(filled.iter().filter(|&&other| other != at).map(|&other| short[other].to_owned()));
-            at
-        };
-        self.names.push(short[chosen].into());
-        Ok(series[chosen])
-    }
-
-    /// Keeps the rows of one zone, node or auction.
-    fn choose_labels(&mut self, all: &mut PriceRows) -> Result<(), Message> {
-        for (split, &(_, main)) in self.columns.splits.iter().enumerate() {
-            let label = |group: usize| all.groups[group].labels[split].as_str();
-            let labels = Vec::from_iter(all.rows.iter().map(|row| label(row.group)).collect::<IndexSet<_>>());
-            let (usual, unusual): (Vec<&str>, Vec<&str>) =
-                labels.iter().partition(|label| main.iter().any(|main| label.ends_with(main)));
-            let kept = match self.wish.pick(&labels)? {
-                Some(at) => vec![labels[at]],
-                None if !usual.is_empty() => {
-                    self.others.extend(unusual.iter().map(|&label| label.to_owned()));
-                    usual
-                }
-                None if labels.len() > 1 => return Err(self.wish.undecided(&labels)),
-                None => {
-                    if let Some(main) = main.first() {
-                        self.notes.push(message!(
-                            "the prices are those of ",
-                            quoted(labels[0]),
-                            ", since the file has none of ",
-                            quoted(main)
-                        ));
-                    }
-                    labels
-                }
-            };
-            all.rows.retain(|row| kept.contains(&label(row.group)));
-            self.names.extend(kept.first().filter(|label| !label.is_empty()).map(|&label| label.to_owned()));
-        }
-        Ok(())
-    }
-
-    /// Keeps one forecast, or the newest for each step, if asked to. Otherwise returns how to ask.
-    fn choose_edition(&mut self, all: &mut PriceRows) -> Result<Option<Message>, Message> {
-        let edition = |group: usize| all.groups[group].edition.as_str();
-        let editions = Vec::from_iter(all.rows.iter().map(|row| edition(row.group)).collect::<IndexSet<_>>());
-        if self.columns.edition.is_none() {
-            return Ok(None);
-        } else if self.wish.take(|wish| wish.eq_ignore_ascii_case(LATEST)) {
-            let ages: Vec<String> = all.groups.iter().map(|group| words(&group.edition).concat()).collect();
-            let mut newest = HashMap::new();
-            for row in &all.rows {
-                let age = newest.entry(row.start.nanos).or_insert(&ages[row.group]);
-                *age = (*age).max(&ages[row.group]);
-            }
-            all.rows.retain(|row| newest[&row.start.nanos] == &ages[row.group]);
-            self.names.push("latest forecast".into());
-        } else if let Some(at) = self.wish.pick(&editions)? {
-            all.rows.retain(|row| edition(row.group) == editions[at]);
-            self.names.push(format!("forecast of {}", editions[at]));
-        } else if editions.len() > 1 {
-            let newest = message!(
-                "pass ",
-                option("price_column").set_to(LATEST),
-                " for the newest forecast of each step"
-            );
-            return Ok(Some(message!(newest, ", or name one of ", listed(&editions))));
-        }
-        Ok(None)
     }
 
     /// Makes the values per kWh, and returns the unit of the first.
@@ -210,13 +109,13 @@ impl PriceReader<'_> {
         for row in &mut all.rows {
             let Some(value) = row.value else { continue };
             let error = |message: Message| table.error(message).at(table.line_noun(), row.line);
-            if !units.contains_key(&row.group) {
+            if let Entry::Vacant(slot) = units.entry(row.group) {
                 let stated = found(&all.groups[row.group]).map_err(|message| table.error(message))?;
                 if provider.unit_varies && !stated.is_whole() && first.is_none() {
                     let assumed = format!("{} names no unit, so {} was assumed; ", table.name, provider.unit);
                     self.notes.push(message!(assumed, option("price_unit"), " gives another"));
                 }
-                units.insert(row.group, stated.or(&usual));
+                slot.insert(stated.or(&usual));
             }
             let unit = &units[&row.group];
             let earlier: &PriceUnit = first.get_or_insert_with(|| unit.clone());
@@ -230,7 +129,7 @@ impl PriceReader<'_> {
             (row.value, largest) = (Some(unit.per_kwh(value)), largest.max(value));
         }
         let unit = first.unwrap_or(usual);
-        self.notes.extend(unit.doubt(&self.names[0], largest));
+        self.notes.extend(unit.doubt(&column.name, largest));
         Ok(unit)
     }
 
@@ -270,11 +169,4 @@ impl PriceReader<'_> {
         }
         Ok(stated.or(given).or_else(|| self.columns.provider.zone.and_then(Zone::named)))
     }
-}
-
-/// `entryPerArea.SE3` as `SE3`, and `Belgien [€/MWh] Originalauflösungen` as `Belgien`.
-fn short_name(column: &Column, format: Format) -> &str {
-    let name = column.name.split_once(" [").map_or(&*column.name, |(name, _)| name);
-    let name = name.rsplit_once('.').filter(|_| format == Format::Json).map_or(name, |(_, name)| name);
-    if name.is_empty() { "price" } else { name }
 }

@@ -108,7 +108,7 @@ fn is_units(row: &Row) -> bool {
     let is_unit = |text: &str| {
         let lower = text.to_lowercase();
         let bare = lower.strip_prefix(['k', 'm', 'g', 'u', 'µ', 'μ']).unwrap_or(&lower);
-        text == "-"
+        matches!(text, "-" | "€" | "$" | "£")
             || TimeUnit::named(text).is_some()
             || OTHERS.contains(&bare)
             || lower.ends_with("/kwh")

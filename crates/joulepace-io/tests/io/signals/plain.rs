@@ -17,6 +17,7 @@ fn columns_are_found_in_any_format() {
         r#"{"prices": [{"time": 0, "price": 1500}, {"time": 3600, "price": 2000}], "unit": "EUR/MWh"}"#,
         "{\"time\": 0, \"price\": 150, \"unit\": \"ct/kWh\"}\n{\"time\": 3600, \"price\": 2, \"unit\": \"EUR/kWh\"}",
         "time,price\nh,EUR/MWh\n0,1500\n1,2000\n",
+        "start,end,price\n,,€\n0,3600,1.5\n3600,7200,2\n",
         "time;price\n0;€1,50\n3600;2 €/kWh\n",
     ] {
         assert_steps(&read(file, &[]), "0", &[(0.0, 1.0, 1.5), (1.0, 2.0, 2.0)]);

@@ -1,10 +1,7 @@
-//! Picks one series from the columns and labels of a file.
+//! Matches what the user asked for against the names that a file has.
 
 use super::words::{is_part, listed, words};
 use crate::error::{Message, message, option, quoted};
-
-/// The word that stands for the newest forecast of each step.
-pub(super) const LATEST: &str = "latest";
 
 /// What the user asked for. A file may vary in several ways, such as by node and by part of the price,
 /// so each name between commas settles one of them.
