@@ -10,6 +10,9 @@ from pathlib import Path
 
 import in_memory
 import kernel_traces
+import own_curves
+import prices
+import sleeping
 import whole_process
 
 SECTIONS: dict[str, Callable[[Path], None]] = {
@@ -18,6 +21,9 @@ SECTIONS: dict[str, Callable[[Path], None]] = {
     "nested": lambda _: in_memory.nested(),
     "searches": lambda _: in_memory.searches(),
     "mean-latency": lambda _: in_memory.mean_latency(),
+    "sleep": lambda _: sleeping.sleep(),
+    "stalls": lambda _: own_curves.own_curves(),
+    "prices": lambda _: prices.prices(),
     "cvxpy": lambda _: in_memory.general_solver(),
     "files": whole_process.files,
     "compare": whole_process.policies,

@@ -9,11 +9,11 @@ use joulepace_io::kernel::read_recording;
 use joulepace_io::output::{write_schedule, write_speeds};
 use joulepace_study::answer::fit::FitAnswer;
 use joulepace_study::answer::{
-    AuditAnswer, CheckAnswer, CompareAnswer, CpuAnswer, CurveAnswer, GovernorRows, PlanAnswer,
+    AuditAnswer, CheckAnswer, CompareAnswer, CpuAnswer, CurveAnswer, GovernorRows, PlanAnswer, footing,
 };
 use joulepace_study::audit::Audit;
 use joulepace_study::fit::{Fitting, Source};
-use joulepace_study::{Failure, Hardware, PowerTable, Study, read_trace, report};
+use joulepace_study::{Failure, Hardware, PowerTable, Study, read_tables, read_trace, report};
 
 use crate::flags::{self, Given};
 use crate::outputs::Outputs;
@@ -39,18 +39,23 @@ pub(crate) fn run(matches: &ArgMatches, typed: &str) -> Result<u8, Failure> {
 /// Reads the jobs last: a slip in the outputs or the processor should not cost the wait for a long trace.
 fn open<'g>(given: &Given<'g>) -> Result<(Outputs<'g>, Study), Failure> {
     let (options, outputs) = (given.options()?, Outputs::open(given)?);
-    let table = given.path("cpu").map(|path| joulepace_io::read_cpu(path, &options.for_power_file()));
-    let table = table.transpose()?.map(|table| PowerTable::new(table, &WORDING));
-    if table.is_none() {
+    let tables = given.path("cpu").map(|path| read_tables(path, &options, &WORDING)).transpose()?;
+    if tables.is_none() {
         Hardware::new(&options, None, &WORDING)?;
     }
+    let signal = given.path("price").map(|path| joulepace_io::read_price(path, &options.for_price_file()));
+    let signal = signal.transpose()?;
     let jobs = given.path("jobs").expect("the parser requires jobs");
     let needs_every_id = given.path("schedule").or(given.path("against")).is_some();
     let progress = Progress::new("reading the jobs");
     let trace = read_trace(jobs, &options, needs_every_id, &|done, total| progress.set(done, total))?;
     drop(progress);
-    let study = Study::new(trace, table, options, &WORDING)?;
+    let study = Study::new(trace, tables.unwrap_or_default(), signal, options, &WORDING)?;
     terminal::notes(&study.notes);
+    // A table has no place to say what its figures rest on.
+    if given.is_set("csv") {
+        terminal::notes(footing(&study).lines());
+    }
     Ok((outputs, study))
 }
 

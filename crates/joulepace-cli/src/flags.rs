@@ -38,6 +38,7 @@ fn plan() -> Command {
         "jobs.csv --budget 17",
         "jobs.csv --finish-by +2h --schedule plan.csv",
         "jobs.csv --cpu table.csv --load 30% --max-latency 50ms --report plan.html",
+        "tasks.csv --cpu mcu.csv --voltage 3 --idle-power 0.3mA --sleep 2uA,20uJ --battery 220mAh",
         "requests.jsonl --work 'input + 10*output' --budget 2.5Wh --minimize max-latency",
     ];
     on_jobs("plan", &examples)
@@ -77,6 +78,7 @@ fn compare() -> Command {
     let examples = [
         "jobs.csv --cpu table.csv --max-latency 50ms",
         "jobs.csv --cpu table.csv --max-latency 50ms --against governor.csv",
+        "jobs.csv --cpu gpu.csv --max-latency 24h --price nordpool.json",
         "jobs.csv --cpu table.csv --max-latency 50ms --governor schedutil --governor ondemand:up_threshold=80",
     ];
     on_jobs("compare", &examples)
@@ -100,7 +102,7 @@ fn audit() -> Command {
         .about("Find how far the governor in a kernel trace is from the least possible energy")
         .arg(file("trace", "TRACE", trace).required(true))
         .arg(input("cpu", "FILE", model, Group::Audit))
-        .args(flags(&[Group::Audit, Group::Governor]))
+        .args(flags(&[Group::Audit, Group::Stall, Group::Governor]))
         // An audit plans on the frequencies that the governor had.
         .args(flags(&[Group::Power]).filter(|flag| !flag.get_id().as_str().ends_with("_speed")))
         .args(flags(&[Group::PowerFile, Group::Dialect]))
@@ -164,7 +166,14 @@ fn on_jobs(name: &'static str, examples: &[&str]) -> Command {
         .arg(file("jobs", "JOBS", help).required(true))
         .args(flags(&[Group::Goal]))
         .arg(input("cpu", "FILE", "Use the measured operating points of this power file", Group::Processor))
-        .args(flags(&[Group::Processor, Group::Power, Group::PowerFile, Group::JobFile, Group::Dialect]))
+        .args(flags(&[Group::Processor, Group::Power, Group::PowerFile]))
+        .arg(input(
+            "price",
+            "FILE",
+            "Minimize the cost or the carbon, by the signal in this file",
+            Group::Price,
+        ))
+        .args(flags(&[Group::Price, Group::JobFile, Group::Stall, Group::Dialect]))
 }
 
 fn file(id: &'static str, placeholder: &'static str, help: &str) -> Arg {
@@ -211,10 +220,13 @@ fn flag(&Definition { name, group, heading, placeholder, help, .. }: &Definition
         return flag.value_name("WHAT").value_parser(PossibleValuesParser::new(choices));
     }
     // A negative number is for the option to refuse, but a name that starts with - is a forgotten value.
-    flag.allow_hyphen_values(!matches!(group, Group::PowerFile | Group::JobFile | Group::Dialect))
-        .value_name(placeholder)
-        .action(if placeholder.ends_with("...") { ArgAction::Append } else { ArgAction::Set })
-        .value_delimiter(placeholder.ends_with(",...").then_some(','))
+    flag.allow_hyphen_values(!matches!(
+        group,
+        Group::PowerFile | Group::Price | Group::JobFile | Group::Dialect
+    ))
+    .value_name(placeholder)
+    .action(if placeholder.ends_with("...") { ArgAction::Append } else { ArgAction::Set })
+    .value_delimiter(placeholder.ends_with(",...").then_some(','))
 }
 
 /// What a command was given. A file or a switch that it does not take is unset.
@@ -230,11 +242,18 @@ impl<'g> Given<'g> {
     }
 
     pub(crate) fn options(&self) -> Result<Options, Failure> {
-        let given = DEFINITIONS.iter().filter_map(|&Definition { name, .. }| {
+        let given = DEFINITIONS.iter().filter_map(|&Definition { name, placeholder, .. }| {
             if self.is_set(name) {
                 return Some((name.to_owned(), Value::Switch(true)));
             }
-            let mut texts: Vec<_> = self.0.try_get_many(name).ok()??.cloned().map(Value::Text).collect();
+            let texts = self.0.try_get_many::<String>(name).ok()??;
+            // Each use of the flag is one list, so that two uses never pass for the parts of one.
+            if placeholder.contains("[,") {
+                let parts =
+                    |text: &String| Value::List(text.split(',').map(|it| Value::Text(it.into())).collect());
+                return Some((name.to_owned(), Value::List(texts.map(parts).collect())));
+            }
+            let mut texts: Vec<_> = texts.cloned().map(Value::Text).collect();
             Some((name.to_owned(), if texts.len() == 1 { texts.remove(0) } else { Value::List(texts) }))
         });
         Options::new(given.collect())

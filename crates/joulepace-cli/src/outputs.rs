@@ -21,8 +21,10 @@ pub(crate) struct Outputs<'o> {
 impl<'o> Outputs<'o> {
     /// Opens the files before any work is done, so that a bad path is told at once.
     pub(crate) fn open(given: &Given<'o>) -> Result<Self, Failure> {
-        let inputs: Vec<&Path> =
-            ["jobs", "trace", "runs", "cpu", "against"].iter().filter_map(|id| given.path(id)).collect();
+        let inputs: Vec<&Path> = ["jobs", "trace", "runs", "cpu", "price", "against"]
+            .iter()
+            .filter_map(|id| given.path(id))
+            .collect();
         let wanted = ["schedule", "speeds", "export", "output", "report"]
             .into_iter()
             .filter_map(|id| Some((id, given.path(id)?)));

@@ -17,11 +17,13 @@ use crate::error::{message, option, quoted};
 use crate::value::{Exact, parse_sum};
 use crate::{Error, TimeUnit};
 
-/// Seconds, from `ns`, `us`, `ms`, `s`, `min`, `h` or `d`, or from a sum such as `1h30m`.
+/// Seconds, from `ns`, `us`, `ms`, `s`, `min`, `h`, `d`, `wk`, `mo` or `y`, or from a sum such as `1h30m`.
+/// A year has 365.25 days, and a month is a twelfth of it.
 pub fn duration(text: &str) -> Result<f64, Error> {
     let sum = parse_sum(text.trim()).map(|seconds| seconds.to_f64()).filter(|seconds| seconds.is_finite());
-    let accepted = "seconds, or with ns, us, ms, s, min, h or d";
-    sum.map_or_else(|| parse(text, duration_scale, "a duration", accepted), Ok)
+    let accepted = "seconds, or with ns, us, ms, s, min, h, d, wk, mo or y";
+    let scale_of = |unit: &str| duration_scale(unit).or_else(|| calendar_scale(unit));
+    sum.map_or_else(|| parse(text, scale_of, "a duration", accepted), Ok)
 }
 
 /// Joules, from `J` or `Wh` with any prefix. The error for a charge, such as `mAh`, converts it.
@@ -156,6 +158,16 @@ fn split(text: &str) -> Option<(f64, &str)> {
 pub(crate) fn duration_scale(unit: &str) -> Option<Scale> {
     let (_, factor, exponent) = TimeUnit::typed(unit)?.definition();
     Some(Scale { factor, exponent })
+}
+
+fn calendar_scale(unit: &str) -> Option<Scale> {
+    let factor = match unit.to_lowercase().as_str() {
+        "wk" | "week" | "weeks" => 604_800,
+        "mo" | "month" | "months" => 2_629_800,
+        "y" | "yr" | "yrs" | "year" | "years" => 31_557_600,
+        _ => return None,
+    };
+    Some(Scale { factor, exponent: 0 })
 }
 
 pub(crate) fn power_scale(unit: &str) -> Option<Scale> {

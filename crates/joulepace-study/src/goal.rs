@@ -15,7 +15,9 @@ pub(crate) fn from_options(
     clock: &Clock,
     notes: &mut Vec<Message>,
 ) -> Result<Goal, Failure> {
-    let mut goal = Goal::new().minimize(options.minimize.unwrap_or_default());
+    let mut goal = options.battery.into_iter().fold(Goal::new(), Goal::battery);
+    goal = options.lifetime.into_iter().fold(goal, Goal::lifetime);
+    goal = options.minimize.into_iter().fold(goal, Goal::minimize);
     goal = options.budget.into_iter().fold(goal, Goal::budget);
     goal = options.max_latency.into_iter().fold(goal, Goal::max_latency);
     goal = options.slowdown.into_iter().fold(goal, Goal::slowdown);

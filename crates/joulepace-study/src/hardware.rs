@@ -1,5 +1,8 @@
 //! One machine's power model, from the options and perhaps a table.
 
+use std::collections::HashSet;
+use std::ops::RangeInclusive;
+
 use joulepace::message::{Message, option};
 use joulepace::{OperatingPoint, Processor, message};
 use joulepace_io::CpuTable;
@@ -87,18 +90,31 @@ pub struct Hardware {
 
 impl Hardware {
     pub fn new(options: &Options, table: Option<&PowerTable>, wording: &Wording) -> Result<Self, Failure> {
+        Self::of_kinds(options, table.map_or(&[], std::slice::from_ref), wording)
+    }
+
+    /// With a table for each kind of job, or with none for a formula.
+    pub(crate) fn of_kinds(
+        options: &Options,
+        tables: &[PowerTable],
+        wording: &Wording,
+    ) -> Result<Self, Failure> {
         let mut limits = [options.min_speed, options.max_speed];
-        let (model, speed_unit) = match table {
-            Some(table) => (of_table(options, table, &mut limits)?, table.speed_unit.as_deref()),
-            None => of_formula(options)?,
+        let (model, speed_unit) = match tables {
+            [first, ..] => (of_tables(options, tables, &mut limits)?, first.speed_unit.as_deref()),
+            [] => of_formula(options)?,
         };
-        let idle_power = options.idle_power.or(table.and_then(|table| table.idle_power));
+        let idle_power =
+            options.idle_power.map_or_else(|| common_idle_power(tables), |watts| Ok(Some(watts)))?;
         let [min, max] = limits.map(|limit| limit.map(|limit| limit.value));
         let model = options.static_power.into_iter().try_fold(model, Processor::with_static_power)?;
         let model = idle_power.into_iter().try_fold(model, Processor::with_idle_power)?;
         let model = max.into_iter().try_fold(model, Processor::with_max_speed)?;
         let model = min.into_iter().try_fold(model, Processor::with_min_speed)?;
         let model = if options.shared_clock == Some(true) { model.with_shared_clock() } else { model };
+        let add_state =
+            |model: Processor, &[watts, joules, seconds]: &[f64; 3]| model.with_sleep(watts, joules, seconds);
+        let model = options.sleep.iter().flatten().try_fold(model, add_state)?;
         let processor = model.with_cores(options.cores.unwrap_or(1))?;
 
         // A reader cannot know of the options that adjust its table, so it may ask for one that was given.
@@ -107,14 +123,37 @@ impl Hardware {
                 options.given.iter().filter(|it| matches!(it.group, Group::Processor | Group::Power));
             adjusting.any(|given| given.name != "voltage" && mentioned.iter().any(|name| name == given.name))
         };
-        let notes = table.iter().flat_map(|table| &table.notes).filter(|(_, names)| !is_answered(names));
-        let mut notes: Vec<String> = notes.map(|(text, _)| text.clone()).collect();
-        if options.voltage.is_some() && !options.uses_voltage && !table.is_some_and(|it| it.uses_voltage) {
+        let notes = tables.iter().flat_map(|table| &table.notes).filter(|(_, names)| !is_answered(names));
+        let mut told = HashSet::new();
+        let mut notes: Vec<String> =
+            notes.filter(|(text, _)| told.insert(text)).map(|(text, _)| text.clone()).collect();
+        notes.extend(useless_sleep(&processor).map(|note| wording.text(&note)));
+        // With a battery, it gives the mean current.
+        let uses_voltage = options.uses_voltage || options.battery.is_some();
+        if options.voltage.is_some() && !uses_voltage && !tables.iter().any(|table| table.uses_voltage) {
             let note = message!(option("voltage"), " has no effect: no current or charge is given");
             notes.push(wording.text(&note));
         }
         Ok(Self { processor, speed_unit: speed_unit.map(str::to_owned), notes })
     }
+}
+
+fn common_idle_power(tables: &[PowerTable]) -> Result<Option<f64>, Failure> {
+    let mut given = tables.iter().filter_map(|table| Some((table.idle_power?, show::name(&table.name))));
+    let Some((watts, name)) = given.next() else { return Ok(None) };
+    let Some((other, other_name)) = given.find(|(other, _)| *other != watts) else { return Ok(Some(watts)) };
+    let [watts, other] = [watts, other].map(show::power);
+    let fault = format!("table {name} idles at {watts} and table {other_name} at {other}");
+    Err(message!(fault, ", but a core that runs no job is of no kind; give ", option("idle_power")).into())
+}
+
+fn useless_sleep(processor: &Processor) -> impl Iterator<Item = Message> {
+    let idle = processor.idle_power();
+    processor.sleep_states().iter().filter(move |state| state.power >= idle).map(move |state| {
+        let [asleep, idle] = [state.power, idle].map(show::power);
+        let fault = format!(" draws {asleep}, no less than the {idle} of idling, so it is never used");
+        message!("a state of ", option("sleep"), fault, "; check its unit, and ", option("idle_power"))
+    })
 }
 
 /// A power law or a radio, and its unit of speed if it has one.
@@ -132,15 +171,21 @@ fn of_formula(options: &Options) -> Result<(Processor, Option<&'static str>), Fa
 
 /// A limit in hertz goes by the points' frequencies where they have them, since their speeds may be
 /// in another unit. Such limits are applied here, and taken out of `limits`.
-fn of_table(
+fn of_tables(
     options: &Options,
-    table: &PowerTable,
+    tables: &[PowerTable],
     limits: &mut [Option<SpeedLimit>; 2],
 ) -> Result<Processor, Failure> {
     options.refuse_beside("cpu")?;
-    let by_frequency = |limit: &mut SpeedLimit| limit.in_hertz && table.has_frequencies();
+    let by_frequency =
+        |limit: &mut SpeedLimit| limit.in_hertz && tables.iter().all(PowerTable::has_frequencies);
     let [lowest, highest] = limits.each_mut().map(|limit| Some(limit.take_if(by_frequency)?.value));
     let allowed = lowest.unwrap_or(0.0)..=highest.unwrap_or(f64::INFINITY);
+    let kept = tables.iter().map(|table| points_within(table, &allowed));
+    Ok(Processor::tables(kept.collect::<Result<Vec<_>, _>>()?)?)
+}
+
+fn points_within(table: &PowerTable, allowed: &RangeInclusive<f64>) -> Result<Vec<OperatingPoint>, Failure> {
     let mut points = table.points.clone();
     points.retain(|point| point.frequency.is_none_or(|hertz| allowed.contains(&hertz)));
     if points.is_empty() && !table.points.is_empty() {
@@ -149,5 +194,5 @@ fn of_table(
         let limits = message!(option("min_speed"), " and ", option("max_speed"));
         return Err(message!(limits, " leave no operating point; the frequencies are {all:.400}").into());
     }
-    Ok(Processor::table(points)?)
+    Ok(points)
 }

@@ -22,11 +22,40 @@ impl Study {
 
     pub fn failure(&self, error: Error) -> Failure {
         match error {
+            Error::NoPlan(why) if why.utilization.is_some() => overloaded(why, self),
             Error::NoPlan(why) => no_plan(why, self),
+            Error::NoPrice { start, end, .. } if let Some(tariff) = &self.tariff => {
+                tariff.signal.why_missing(&self.clock, start, end).into()
+            }
             Error::InvalidJob { job, parts, .. } => message!("job ", self.name(job), " ", parts).into(),
             other => other.into(),
         }
     }
+}
+
+/// Periodic tasks that need more than top speed.
+fn overloaded(why: Box<NoPlan>, study: &Study) -> Failure {
+    let share = why.utilization.unwrap_or_default();
+    let utilization =
+        format!("their utilization is {} ({} of top speed)", show::number(share), show::percent(share));
+    let cause = match &why.overload {
+        Some(overload) if share <= 1.0 => format!("{utilization}, but {}", describe(overload, study)),
+        _ => utilization,
+    };
+    let speed = why.overload.as_ref().and_then(|overload| overload.speed);
+    let can_be_set = study.processor.points().is_empty() && !study.work_follows_speed;
+    let max_speed =
+        speed.filter(|_| can_be_set).and_then(|it| show::at_least(it / study.nodes as f64).parse().ok());
+    let remedy = match (max_speed, speed) {
+        (Some(speed), _) => message!("this would do: ", option("max_speed").set_to(show::at_least(speed))),
+        (_, Some(speed)) => {
+            let speed = study.speed(show::at_least(speed).parse().unwrap_or(speed));
+            message!("a processor of speed {speed} would do; or give the tasks less work, or more time")
+        }
+        _ => message!("give the tasks less work, or more time"),
+    };
+    let message = message!("no plan: the tasks overload the processor: {cause}\n  ", remedy);
+    Failure { message, cause: Cause::NoPlan { why, max_speed } }
 }
 
 fn no_plan(mut why: Box<NoPlan>, study: &Study) -> Failure {
@@ -35,7 +64,7 @@ fn no_plan(mut why: Box<NoPlan>, study: &Study) -> Failure {
         limits_that_would_do(&why, study).is_empty().then(|| higher_top_speed(&why, study)).flatten();
     let max_speed = faster.map(|(speed, still)| {
         (why.finish_by, why.duration) = (still.finish_by, still.duration);
-        (why.max_latency, why.budget) = (still.max_latency, still.budget);
+        (why.max_latency, why.budget, why.lifetime) = (still.max_latency, still.budget, still.lifetime);
         speed
     });
     why.budget = budget_after_rounding(&why, max_speed, study).or(why.budget);
@@ -56,7 +85,13 @@ fn obstacle(why: &NoPlan, study: &Study) -> String {
     if let Some(seconds) = why.mean_latency {
         return format!("no plan: the mean latency is {} s even at top speed", show::at_least(seconds));
     }
+    let is_for_energy =
+        why.overload.is_none() && why.finish_by.or(why.duration).or(why.max_latency).is_none();
     match (&why.overload, why.undecided) {
+        _ if let Some(life) = why.lifetime.filter(|_| is_for_energy) => {
+            let known = if why.undecided { "found" } else { "there is" };
+            format!("no plan: the longest life {known} for this battery is {}", show::life(life))
+        }
         (_, true) => "the search found no plan, but none is ruled out".to_owned(),
         (Some(overload), _) => format!("no plan: {}", describe(overload, study)),
         (None, _) if why.finish_by.or(why.duration).or(why.max_latency).is_some() || why.budget.is_none() => {
@@ -72,6 +107,7 @@ fn limits_that_would_do(why: &NoPlan, study: &Study) -> Vec<Mention> {
         ("duration", why.duration.map(show::at_least)),
         ("max_latency", why.max_latency.map(show::at_least)),
         ("budget", why.budget.map(show::at_least)),
+        ("lifetime", why.lifetime.map(|seconds| show::at_most(seconds / 86_400.0) + "d")),
     ];
     limits.into_iter().filter_map(|(name, value)| Some(option(name).set_to(value?))).collect()
 }
@@ -83,7 +119,7 @@ fn budget_after_rounding(why: &NoPlan, max_speed: Option<f64>, study: &Study) ->
     why.finish_by
         .or(why.duration)
         .or(why.max_latency)
-        .filter(|_| stay_on == Some(true) || duration.is_some())?;
+        .filter(|_| stay_on == Some(true) || duration.is_some() || study.sleeps())?;
     let shown = |limit: Option<f64>| show::at_least(limit?).parse::<f64>().ok();
     let finish = why.finish_by.map(|at| show::instant_at_least(&study.clock, at, study.start()));
     let mut goal = study.goal.clone().budget(shown(why.budget).or(budget)?);
@@ -117,7 +153,7 @@ fn higher_top_speed(why: &NoPlan, study: &Study) -> Option<(f64, NoPlan)> {
 }
 
 fn describe(overload: &Overload, study: &Study) -> String {
-    let Overload { start, end, jobs, speed, .. } = overload;
+    let Overload { start, end, jobs, speed, seconds, .. } = overload;
     let mut names: Vec<String> = jobs.iter().take(NAMED_JOBS).map(|&job| study.name(job)).collect();
     if let Some(&last) = jobs.last().filter(|_| jobs.len() > NAMED_JOBS) {
         names[NAMED_JOBS - 1] = format!("... {}", study.name(last));
@@ -133,6 +169,12 @@ fn describe(overload: &Overload, study: &Study) -> String {
             let whose = if study.nodes > 1 { "the pool's " } else { "" };
             format!(
                 "from {from} to {to}, {who} need{verb_ending} speed {needed}, and {whose}top speed is {top}"
+            )
+        }
+        _ if let Some(seconds) = seconds => {
+            let [needed, given] = show::told_apart([*seconds, end - start], Some("s"));
+            format!(
+                "from {from} to {to}, {who} need{verb_ending} {needed} even at top speed, and there are {given}"
             )
         }
         _ => format!("{who} would have no time to run: released at {from} or later, and due by {to}"),

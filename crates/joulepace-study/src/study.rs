@@ -3,14 +3,17 @@
 use std::borrow::Cow;
 
 use joulepace::message::Message;
-use joulepace::{Goal, Jobs, Processor};
-use joulepace_io::{Clock, Ids, Trace};
+use joulepace::{Goal, Jobs, OperatingPoint, Processor, Tasks};
+use joulepace_io::output::kinds_of;
+use joulepace_io::{Clock, Ids, Signal, Trace};
 
 use crate::failure::Failure;
 use crate::hardware::{Hardware, PowerTable};
-use crate::options::Options;
+use crate::options::{Options, Stall};
+use crate::periodic::Periodic;
+use crate::tariff::Tariff;
 use crate::wording::Wording;
-use crate::{goal, show, work};
+use crate::{goal, kinds, show, work};
 
 #[derive(Clone, Debug)]
 pub struct Study {
@@ -20,7 +23,12 @@ pub struct Study {
     pub processor: Processor,
     pub(crate) node: Processor,
     pub nodes: usize,
+    /// The name and the processor of each kind of job. Where jobs have no kinds, there is one with no name.
+    pub kinds: Vec<(String, Processor)>,
     pub goal: Goal,
+    pub tariff: Option<Tariff>,
+    /// The tasks that the jobs are instances of.
+    pub periodic: Option<Periodic>,
     pub ids: Ids,
     pub clock: Clock,
     pub skipped: usize,
@@ -34,9 +42,11 @@ pub struct Study {
 }
 
 impl Study {
+    /// There is one table or none, unless the jobs have kinds.
     pub fn new(
         mut trace: Trace,
-        mut table: Option<PowerTable>,
+        tables: Vec<PowerTable>,
+        signal: Option<Signal>,
         options: Options,
         wording: &'static Wording,
     ) -> Result<Self, Failure> {
@@ -45,39 +55,115 @@ impl Study {
             // It sets the size of the work, whatever that was measured in.
             (trace.work_unit, trace.cluster_log) = (None, None);
         }
-        let mut for_hardware = options.clone();
-        if let Some(table) = table.as_mut().filter(|_| trace.work_unit.as_deref() == Some("cycles")) {
+        let (mut tables, mut for_hardware) = (kinds::tables_for(&trace.kinds, tables)?, options.clone());
+        for table in tables.iter_mut().filter(|_| trace.work_unit.as_deref() == Some("cycles")) {
+            for_hardware = options.clone();
             notes.extend(table.count_cycles(&mut for_hardware, wording)?);
         }
+        notes.dedup();
         let Hardware { processor: node, speed_unit, notes: more } =
-            Hardware::new(&for_hardware, table.as_ref(), wording)?;
+            Hardware::of_kinds(&for_hardware, &tables, wording)?;
         notes.extend(more.into_iter().map(Message::from));
-        notes.extend(work::mismatch(trace.work_unit.as_deref(), speed_unit.as_deref(), table.is_some()));
+        notes.extend(work::mismatch(trace.work_unit.as_deref(), speed_unit.as_deref(), !tables.is_empty()));
 
-        let mut fit =
-            work::Fit { trace: &trace, options: &options, table: table.as_ref(), node: &node, notes };
-        let nodes = fit.nodes()?;
-        let (factor, mut notes) = (fit.factor(nodes, speed_unit.as_deref())?, fit.notes);
-        let Trace { jobs, ids, clock, skipped, .. } = trace;
-        let jobs = factor.into_iter().filter(|&factor| factor != 1.0).try_fold(jobs, Jobs::scaled)?;
-        let (processor, work_follows_speed) = (node.clone().with_nodes(nodes)?, factor.is_some());
-        let goal = goal::from_options(&options, &jobs, &processor, &clock, &mut notes)?;
-        let notes = notes.iter().map(|note| wording.text(note)).collect();
-        Ok(Self {
+        let mut sizing =
+            work::Sizing { trace: &trace, options: &options, tables: &tables, node: &node, notes };
+        let nodes = sizing.nodes()?;
+        let (factors, mut notes) = (sizing.factors(nodes, speed_unit.as_deref())?, sizing.notes);
+        let Trace { mut jobs, ids, mut clock, skipped, periods, kinds, .. } = trace;
+        if let Some(factors) = factors.as_ref().filter(|factors| factors.iter().any(|&factor| factor != 1.0))
+        {
+            jobs = jobs.scaled_by_kind(|kind| factors[kind as usize])?;
+        }
+        let processor = node.clone().with_nodes(nodes)?;
+        if let Some(Stall::Share(share)) = options.stall {
+            jobs = jobs.with_stall_share(share, &processor)?;
+        }
+        if let Some(instant) = &options.start_at {
+            clock = clock.starting_at(jobs.release()[0], instant)?;
+        }
+        let tariff = Tariff::new(signal, &clock, &options)?;
+        let mut goal = goal::from_options(&options, &jobs, &processor, &clock, &mut notes)?;
+        if let Some(tariff) = &tariff {
+            notes.extend(tariff.signal.note_parts.iter().cloned());
+            goal = goal.price(tariff.price.clone());
+        }
+        let names = kinds.into_iter().chain(std::iter::repeat(String::new()));
+        let study = Self {
             jobs,
+            kinds: names.zip(kinds_of(&processor)).collect(),
             processor,
             node,
             nodes,
             goal,
+            tariff,
+            periodic: None,
             ids,
             clock,
             skipped,
             speed_unit,
-            work_follows_speed,
-            notes,
+            work_follows_speed: factors.is_some(),
+            notes: notes.iter().map(|note| wording.text(note)).collect(),
             options,
             wording,
-        })
+        };
+        periods.into_iter().try_fold(study, Self::unrolled)
+    }
+
+    /// Takes the jobs for the first of tasks with these `periods`.
+    fn unrolled(mut self, periods: Vec<f64>) -> Result<Self, Failure> {
+        let tasks = self.solve(|jobs, _, _| Tasks::new(jobs.clone(), periods))?;
+        let unrolled = self.solve(|_, processor, goal| tasks.unroll(processor, goal))?;
+        let count = unrolled.jobs.len() + unrolled.jobs.skipped();
+        let ids = self.ids.of_instances((0..count).map(|job| unrolled.instance(job)));
+        (self.jobs, self.goal) = (unrolled.jobs.clone(), unrolled.goal.clone());
+        let names = std::mem::replace(&mut self.ids, ids);
+        let periodic = Periodic { names, utilization: tasks.utilization(&self.processor), unrolled };
+        self.notes.extend(periodic.notes().map(|note| self.wording.text(&note)));
+        Ok(Self { periodic: Some(periodic), ..self })
+    }
+
+    pub fn sleeps(&self) -> bool {
+        !self.processor.sleep_states().is_empty()
+    }
+
+    /// Whether a speed alone does not tell how fast a job gets on.
+    pub fn has_own_curves(&self) -> bool {
+        self.kinds.len() > 1 || self.jobs.stall().is_some()
+    }
+
+    /// What is planned: `3 jobs`, or `2 tasks`.
+    pub fn subject(&self) -> String {
+        match &self.periodic {
+            Some(periodic) => show::counted(periodic.names.len(), "task"),
+            None => show::counted(self.jobs.len(), "job"),
+        }
+    }
+
+    /// How long the battery lasts if `joules` go in `seconds`; `None` without one, or for ever.
+    pub fn battery_life(&self, joules: f64, seconds: f64) -> Option<f64> {
+        Some(self.options.battery? / joules * seconds).filter(|life| life.is_finite())
+    }
+
+    /// The seconds that energy is counted for, where there is a battery and they are the same for any plan.
+    pub(crate) fn time_on_battery(&self) -> Option<f64> {
+        self.options.battery.and_then(|_| self.goal.counted_time(&self.jobs, &self.processor))
+    }
+
+    /// The point at which jobs of a `kind` run at `speed`, if there is a table.
+    pub fn point(&self, kind: u32, speed: f64) -> Option<&OperatingPoint> {
+        self.kinds.get(kind as usize)?.1.point(speed)
+    }
+
+    /// What to set for jobs of a `kind` to run at `speed`.
+    pub fn setting(&self, kind: u32, speed: f64) -> String {
+        let setting = self.point(kind, speed).and_then(|it| show::setting(it.frequency, it.power_limit));
+        setting.unwrap_or_else(|| self.speed_setting(speed))
+    }
+
+    /// A bare number is no name for a setting.
+    pub(crate) fn speed_setting(&self, speed: f64) -> String {
+        format!("{}{}", if self.speed_unit.is_none() { "speed " } else { "" }, self.speed(speed))
     }
 
     /// The first release.

@@ -4,11 +4,12 @@ use std::path::Path;
 
 use joulepace::message::{Message, option};
 use joulepace::{Jobs, Processor, message};
+use joulepace_io::output::kinds_of;
 use joulepace_io::{JobOptions, Trace, kernel};
 
 use crate::failure::Failure;
 use crate::hardware::PowerTable;
-use crate::options::Options;
+use crate::options::{Options, Stall};
 use crate::show::{self, counted};
 
 /// Before a `work`, it says that the result is speed times seconds, whatever its columns are in.
@@ -28,6 +29,10 @@ pub fn read_trace(
     let mut reading = JobOptions::default();
     (reading.work, reading.runtime) = (work.filter(|_| factor.is_none()), runtime);
     (reading.release, reading.deadline, reading.id, reading.core) = (release, deadline, id, core);
+    (reading.period, reading.kind) = (options.period.clone(), options.kind.clone());
+    if let Some(Stall::Seconds(seconds)) = &options.stall {
+        reading.stall = Some(seconds.clone());
+    }
     (reading.time_unit, reading.format) = (time_unit, format);
     (reading.dialect, reading.summary_only) = (options.dialect(), !needs_every_id);
     let mut trace = joulepace_io::read_jobs(path, &reading, progress).map_err(|error| {
@@ -87,20 +92,20 @@ pub(crate) fn mismatch(
 }
 
 /// Decides how a trace goes onto machines like `node`, and notes what it decided.
-pub(crate) struct Fit<'f> {
+pub(crate) struct Sizing<'f> {
     pub(crate) trace: &'f Trace,
     pub(crate) options: &'f Options,
-    pub(crate) table: Option<&'f PowerTable>,
+    pub(crate) tables: &'f [PowerTable],
     pub(crate) node: &'f Processor,
     pub(crate) notes: Vec<Message>,
 }
 
-impl Fit<'_> {
+impl Sizing<'_> {
     /// How many machines are pooled.
     pub(crate) fn nodes(&mut self) -> Result<usize, Failure> {
         let mut nodes = self.options.nodes.unwrap_or(1);
         if let (None, Some(log), Some(table), 1) =
-            (self.options.nodes, self.trace.cluster_log, self.table, self.node.cores())
+            (self.options.nodes, self.trace.cluster_log, self.tables.first(), self.node.cores())
         {
             let cores = table.host_cores.unwrap_or(1);
             let sources = [
@@ -128,45 +133,48 @@ impl Fit<'_> {
         Ok(nodes)
     }
 
-    /// What to multiply the work by, if it is measured against the machine's top speed.
-    pub(crate) fn factor(&mut self, nodes: usize, speed_unit: Option<&str>) -> Result<Option<f64>, Failure> {
-        let (top, cores) = (self.node.top_speed().unwrap_or(1.0), self.node.cores());
+    /// What to multiply each kind's work by, if it is measured against the machine's top speed.
+    pub(crate) fn factors(
+        &mut self,
+        nodes: usize,
+        speed_unit: Option<&str>,
+    ) -> Result<Option<Vec<f64>>, Failure> {
+        let (kinds, cores) = (kinds_of(self.node), self.node.cores());
+        let mut tops: Vec<f64> = kinds.iter().map(|kind| kind.top_speed().unwrap_or(1.0)).collect();
         if let Some(load) = self.options.load {
-            return self.factor_for_load(load, top * (cores * nodes) as f64).map(Some);
+            return Ok(Some(vec![self.factor_for_load(load, cores * nodes, &tops)?; tops.len()]));
         }
         // With neither a table nor nodes, a log's work stays as it is: speed is a number of busy processors.
         if let Some(log) = self.trace.cluster_log
-            && (self.table.is_some() || self.options.nodes.is_some())
+            && (!self.tables.is_empty() || self.options.nodes.is_some())
         {
             // The log was recorded without the limits on speed that are now tried out.
-            let top = self
-                .table
-                .iter()
-                .flat_map(|table| &table.points)
-                .map(|point| point.speed)
-                .fold(top, f64::max);
-            let host_cores = self.table.and_then(|table| table.host_cores).filter(|_| !log.counts_nodes);
-            let top = top / f64::from(host_cores.unwrap_or(1));
-            self.notes.push(message!(
-                "here each busy processor of the log counts as a speed of ",
-                show::speed(top, speed_unit)
-            ));
+            for (top, table) in tops.iter_mut().zip(self.tables) {
+                let host_cores = table.host_cores.filter(|_| !log.counts_nodes).unwrap_or(1);
+                *top =
+                    table.points.iter().map(|point| point.speed).fold(*top, f64::max) / f64::from(host_cores);
+            }
+            let speed = match tops[..] {
+                [top] => format!("a speed of {}", show::speed(top, speed_unit)),
+                _ => "the top speed of its job's kind".to_owned(),
+            };
+            self.notes.push(message!("here each busy processor of the log counts as ", speed));
             let serial =
                 message!("each job runs on one core, however many it had; ", option("nodes"), " pools them");
             self.notes.extend((cores > 1).then_some(serial));
-            return Ok(Some(top));
+            return Ok(Some(tops));
         }
         let is_runtime = self.trace.work_is_runtime;
         self.notes.extend(
             (is_runtime && nodes > 1).then(|| message!("runtimes are those of one node at top speed")),
         );
-        Ok(is_runtime.then_some(top))
+        Ok(is_runtime.then_some(tops))
     }
 
-    /// The factor that makes the jobs fill the share `load` of the speed `capacity`.
-    fn factor_for_load(&mut self, load: f64, capacity: f64) -> Result<f64, Failure> {
-        let (jobs, subject) = (&self.trace.jobs, option("load"));
-        let span = release_span(jobs);
+    /// The factor that makes the jobs fill the share `load` of `cores` with the `tops` speeds of the kinds.
+    fn factor_for_load(&mut self, load: f64, cores: usize, tops: &[f64]) -> Result<f64, Failure> {
+        let (jobs, periods, subject) = (&self.trace.jobs, self.trace.periods.as_deref(), option("load"));
+        let span = if periods.is_some() { 1.0 } else { release_span(jobs) };
         if load <= 0.0 {
             return Err(message!(subject, " is {load}; it must be above 0, such as 0.3 or 30%").into());
         } else if span == 0.0 {
@@ -175,7 +183,15 @@ impl Fit<'_> {
                 message!(subject, fault, "; leave it out and scale the work with ", option("work")).into()
             );
         }
-        let factor = load * capacity * span / jobs.total_work();
+        // In the first kind's work; for tasks, that of a second.
+        let weighed = |(job, work): (usize, &f64)| {
+            let top = tops[jobs.kind().map_or(0, |kinds| kinds[job] as usize)];
+            work * (tops[0] / top) / periods.map_or(1.0, |periods| periods[jobs.input_index(job)])
+        };
+        let is_plain = periods.is_none() && tops.len() == 1;
+        let work =
+            if is_plain { jobs.total_work() } else { jobs.work().iter().enumerate().map(weighed).sum() };
+        let factor = load * (tops[0] * cores as f64) * span / work;
         let same_work = match self.options.work.as_deref().map(|work| work.trim_start_matches(PLAIN)) {
             Some(work) if factor_alone(work).is_none() => format!("{PLAIN}({work})*{factor:?}"),
             work => format!("{PLAIN}{}*{factor:?}", work.unwrap_or_default()),

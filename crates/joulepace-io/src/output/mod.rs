@@ -12,7 +12,7 @@ use std::io;
 pub use file::OutputFile;
 #[doc(hidden)]
 pub use recorded::{RecordedJob, write_recorded_jobs};
-pub use rows::{settings_of, write_schedule, write_speeds};
+pub use rows::{kinds_of, settings_of, write_schedule, write_speeds};
 #[doc(hidden)]
 pub use target::{ensure_distinct, is_stdout};
 #[doc(hidden)]

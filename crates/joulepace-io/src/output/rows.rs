@@ -1,6 +1,7 @@
 //! The CSV rows of a schedule and of a speed timeline.
 
 use std::io::{self, ErrorKind, Write};
+use std::sync::Arc;
 
 use joulepace::{OperatingPoint, Piece, Processor, Stretch};
 
@@ -37,7 +38,7 @@ pub fn write_schedule(
     mut progress: impl FnMut(u64, f64),
 ) -> io::Result<()> {
     let blank = CellWriter::new(processor, clock);
-    output.write_all(blank.header("job,start,end,speed,work,energy").as_bytes())?;
+    output.write_all((blank.header("job,start,end,speed,work,energy") + "\n").as_bytes())?;
     let format = |pieces: &[Piece], text: &mut Vec<u8>| {
         let mut cells = blank.clone();
         for piece in pieces {
@@ -48,7 +49,8 @@ pub fn write_schedule(
                 text.push(b',');
                 write_number(number, text);
             }
-            cells.end_row(piece.core, piece.speed, text);
+            cells.write_settings(piece.core, piece.kind, piece.speed, text);
+            text.push(b'\n');
         }
     };
     let mut nameless = None;
@@ -65,7 +67,8 @@ pub fn write_schedule(
 }
 
 /// Writes `start,end,speed,power`, with a row for each stretch, and otherwise as [`write_schedule`].
-/// An idle stretch has an empty `frequency` and `power_limit`.
+/// An idle stretch has an empty `frequency` and `power_limit`. If the processor can sleep, the last
+/// column is `state`: `running`, `idle`, `asleep` or `waking`.
 ///
 /// # Errors
 ///
@@ -78,14 +81,21 @@ pub fn write_speeds(
     mut progress: impl FnMut(u64, f64),
 ) -> io::Result<()> {
     let blank = CellWriter::new(processor, clock);
-    output.write_all(blank.header("start,end,speed,power").as_bytes())?;
+    let sleeps = !processor.sleep_states().is_empty();
+    let header = blank.header("start,end,speed,power") + if sleeps { ",state\n" } else { "\n" };
+    output.write_all(header.as_bytes())?;
     let format = |stretches: &[Stretch], text: &mut Vec<u8>| {
         let (mut cells, mut powers) = (blank.clone(), Recent::NONE);
         for stretch in stretches {
             cells.write(stretch.start, stretch.end, stretch.speed, text);
             text.push(b',');
             powers.write(stretch.power, text, write_number);
-            cells.end_row(stretch.core, stretch.speed, text);
+            cells.write_settings(stretch.core, stretch.kind, stretch.speed, text);
+            if sleeps {
+                text.push(b',');
+                text.extend_from_slice(stretch.state.name().as_bytes());
+            }
+            text.push(b'\n');
         }
     };
     write_rows(&mut output, stretches.into_iter().fuse(), format, |stretch, rows| progress(rows, stretch.end))
@@ -98,14 +108,23 @@ type Setting = (&'static str, fn(&OperatingPoint) -> Option<f64>);
 pub fn settings_of(processor: &Processor) -> Vec<Setting> {
     let mut settings: Vec<Setting> =
         vec![("frequency", |point| point.frequency), ("power_limit", |point| point.power_limit)];
-    settings.retain(|(_, setting)| processor.points().iter().any(|point| setting(point).is_some()));
+    let kinds = kinds_of(processor);
+    settings.retain(|(_, setting)| {
+        kinds.iter().flat_map(Processor::points).any(|point| setting(point).is_some())
+    });
     settings
+}
+
+/// The processor of each kind of job. There is at least one.
+#[doc(hidden)]
+pub fn kinds_of(processor: &Processor) -> Vec<Processor> {
+    (0..).map_while(|kind| processor.kind(kind)).collect()
 }
 
 /// Writes the cells that both kinds of row have. Each batch of text starts with a blank one.
 #[derive(Clone)]
 struct CellWriter<'a> {
-    processor: &'a Processor,
+    kinds: Arc<[Processor]>,
     clock: &'a Clock,
     has_cores: bool,
     settings: Vec<Setting>,
@@ -115,16 +134,16 @@ struct CellWriter<'a> {
 }
 
 impl<'a> CellWriter<'a> {
-    fn new(processor: &'a Processor, clock: &'a Clock) -> Self {
+    fn new(processor: &Processor, clock: &'a Clock) -> Self {
         let (has_cores, settings) = (processor.cores() > 1, settings_of(processor));
         let [instants, speeds, points] = [Recent::NONE; 3];
-        Self { processor, clock, has_cores, settings, instants, speeds, points }
+        Self { kinds: kinds_of(processor).into(), clock, has_cores, settings, instants, speeds, points }
     }
 
     fn header(&self, fixed: &str) -> String {
         let optional =
             self.has_cores.then_some("core").into_iter().chain(self.settings.iter().map(|(name, _)| *name));
-        [fixed].into_iter().chain(optional).collect::<Vec<_>>().join(",") + "\n"
+        [fixed].into_iter().chain(optional).collect::<Vec<_>>().join(",")
     }
 
     fn write(&mut self, start: f64, end: f64, speed: f64, text: &mut Vec<u8>) {
@@ -135,23 +154,26 @@ impl<'a> CellWriter<'a> {
         self.speeds.write(speed, text, write_number);
     }
 
-    fn end_row(&mut self, core: usize, speed: f64, text: &mut Vec<u8>) {
+    fn write_settings(&mut self, core: usize, kind: u32, speed: f64, text: &mut Vec<u8>) {
         if self.has_cores {
             text.push(b',');
             text.extend_from_slice(itoa::Buffer::new().format(core).as_bytes());
         }
-        if !self.settings.is_empty() {
-            self.points.write(speed, text, |speed, text| {
-                let point = self.processor.point(speed);
-                for (_, setting) in &self.settings {
-                    text.push(b',');
-                    if let Some(value) = point.and_then(setting) {
-                        write_number(value, text);
-                    }
+        let format = |speed, text: &mut Vec<u8>| {
+            let point = self.kinds.get(kind as usize).and_then(|table| table.point(speed));
+            for (_, setting) in &self.settings {
+                text.push(b',');
+                if let Some(value) = point.and_then(setting) {
+                    write_number(value, text);
                 }
-            });
+            }
+        };
+        match kind {
+            _ if self.settings.is_empty() => {}
+            0 => self.points.write(speed, text, format),
+            // The same speed may be another setting for another kind.
+            _ => format(speed, text),
         }
-        text.push(b'\n');
     }
 }
 

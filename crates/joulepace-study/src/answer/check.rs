@@ -5,7 +5,7 @@ use joulepace::{Piece, Verdict, Violation, ViolationKind as Kind};
 use joulepace_io::{Clock, Schedule};
 use serde::Serialize;
 
-use super::{Instant, to_json};
+use super::{Instant, cost_unit, firmware, footing, latency_figures, price_source, to_json};
 use crate::show::{self, TextTable, counted};
 use crate::study::Study;
 
@@ -67,7 +67,8 @@ impl CheckAnswer<'_> {
     }
 
     pub fn json(&self) -> String {
-        let verdict = self.verdict;
+        let (study, verdict) = (self.study, self.verdict);
+        let [p50, p95, p99] = verdict.latency_percentiles;
         to_json(&object! {
             valid: verdict.is_valid(),
             violations: self.violations().collect::<Vec<_>>(),
@@ -80,7 +81,21 @@ impl CheckAnswer<'_> {
             mean_latency: verdict.mean_latency,
             missed: verdict.missed,
             switches: verdict.switches,
+            p50_latency: p50,
+            p95_latency: p95,
+            p99_latency: p99,
+            wakings ? study.sleeps().then_some(verdict.wakings),
+            battery_life ? study.options.battery.map(|_| self.battery_life()),
+            cost ? verdict.cost,
+            cost_bound ? verdict.cost.map(|_| verdict.cost_bound),
+            cost_unit ? cost_unit(study),
+            price ? price_source(study),
         })
+    }
+
+    fn battery_life(&self) -> Option<f64> {
+        let seconds = self.study.time_on_battery().unwrap_or(0.0).max(self.verdict.makespan);
+        self.study.battery_life(self.verdict.energy, seconds)
     }
 
     fn violations(&self) -> impl Iterator<Item = ViolationRow> {
@@ -142,6 +157,21 @@ impl CheckAnswer<'_> {
             _ if !verdict.is_valid() => {
                 format!("The schedule is not valid: {}.", counted(verdict.violations.len(), "violation"))
             }
+            gap if let Some(tariff) = &self.study.tariff => {
+                let (noun, cost) = (tariff.noun(), verdict.cost.unwrap_or_default());
+                match verdict.cost_bound {
+                    None => "The schedule is valid.".to_owned(),
+                    Some(bound) if cost <= bound || gap.is_some_and(|gap| gap <= PROVEN) => {
+                        format!("The schedule is valid, and has the least {noun}.")
+                    }
+                    Some(bound) => {
+                        format!(
+                            "The schedule is valid, and {} above the proven bound on {noun}.",
+                            tariff.amount(cost - bound)
+                        )
+                    }
+                }
+            }
             _ if let Some(bound) = verdict.energy_bound
                 && verdict.energy < bound * (1.0 - NOTICEABLE) =>
             {
@@ -178,16 +208,33 @@ impl CheckAnswer<'_> {
         if !verdict.is_valid() {
             summary.push('\n');
         }
-        let [mean, max] = [verdict.mean_latency, verdict.max_latency].map(show::duration);
         let meaning = "no schedule with these limits and this finish uses less";
         let bound =
             verdict.energy_bound.map(|bound| ("energy_bound", format!("{}: {meaning}", show::energy(bound))));
-        let figures = [("energy", show::energy(verdict.energy))].into_iter().chain(bound).chain([
-            ("finish", self.study.finish(verdict.finish, verdict.makespan)),
-            ("latency", format!("{mean} mean, {max} max")),
-            ("switches", show::count(verdict.switches)),
-        ]);
-        summary + &TextTable::of_figures(figures).to_string()
+        let (study, mut figures) = (self.study, Vec::new());
+        if let Some(tariff) = &study.tariff {
+            figures.extend(verdict.cost.map(|cost| ("cost", tariff.amount(cost))));
+            let meaning = "no schedule with these limits costs less";
+            figures.extend(
+                verdict.cost_bound.map(|it| ("cost_bound", format!("{}: {meaning}", tariff.amount(it)))),
+            );
+        }
+        figures.extend([("energy", show::energy(verdict.energy))].into_iter().chain(bound));
+        figures.extend(study.options.battery.map(|_| ("battery", firmware::life(self.battery_life()))));
+        figures.push(("finish", study.finish(verdict.finish, verdict.makespan)));
+        figures.extend(latency_figures(
+            verdict.mean_latency,
+            verdict.max_latency,
+            verdict.latency_percentiles,
+        ));
+        figures.push(("switches", show::count(verdict.switches)));
+        figures.extend(study.sleeps().then(|| ("wakings", show::count(verdict.wakings))));
+        let footing = footing(study);
+        format!(
+            "{summary}{}{}{footing}",
+            TextTable::of_figures(figures),
+            if footing.is_empty() { "" } else { "\n" }
+        )
     }
 
     /// Whether some job's work is off by so little that rounded times are the likely cause.

@@ -6,11 +6,13 @@ use joulepace::message::Message;
 use joulepace::{Comparison, Policy, Verdict, ViolationKind};
 use serde::Serialize;
 
-use super::{NEXT_TO_NOTHING, PlanAnswer, cell, saving, to_json};
+use super::plan::single_name;
+use super::{NEXT_TO_NOTHING, PlanAnswer, cell, cost_unit, footing, price_source, saving, to_json};
 use crate::failure::Failure;
 use crate::lateness::Lateness;
 use crate::show::{self, Align, TextTable, counted};
 use crate::study::Study;
+use crate::tariff::Tariff;
 
 /// The name of the row for the user's own schedule.
 const AGAINST: &str = "against";
@@ -36,7 +38,7 @@ impl GovernorRows {
         for governor in study.options.governors() {
             let name = governor.to_string();
             match comparison.governed(governor).and_then(|schedule| comparison.against(&schedule, 0.0)) {
-                Ok(verdict) => all.rows.push(PolicyRow::new(&name, &verdict, None)),
+                Ok(verdict) => all.rows.push(PolicyRow::new(study, &name, &verdict, None)),
                 Err(error) => all.left_out.push((name, Failure::from(error).message)),
             }
         }
@@ -60,14 +62,21 @@ pub struct PolicyRow {
     /// Seconds past the deadline, over the jobs that are late.
     pub max_lateness: f64,
     pub median_lateness: f64,
+    pub p50_latency: f64,
+    pub p95_latency: f64,
+    pub p99_latency: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wakings: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub battery_life: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
 }
 
 impl PolicyRow {
-    pub(crate) const HEADINGS: [&str; 8] =
-        ["policy", "energy", "makespan", "max latency", "mean latency", "missed", "late by", "switches"];
-
-    fn new(name: &str, verdict: &Verdict, speed: Option<f64>) -> Self {
-        let &Verdict { energy, makespan, max_latency, mean_latency, missed, switches, .. } = verdict;
+    fn new(study: &Study, name: &str, verdict: &Verdict, speed: Option<f64>) -> Self {
+        let &Verdict { energy, makespan, max_latency, mean_latency, missed, switches, cost, .. } = verdict;
+        let [p50_latency, p95_latency, p99_latency] = verdict.latency_percentiles;
         let violations =
             verdict.violations.iter().filter(|violation| violation.kind != ViolationKind::Late).count();
         let Lateness { max: max_lateness, median: median_lateness } = Lateness::of([verdict]);
@@ -83,6 +92,12 @@ impl PolicyRow {
             violations,
             max_lateness,
             median_lateness,
+            p50_latency,
+            p95_latency,
+            p99_latency,
+            wakings: study.sleeps().then_some(verdict.wakings),
+            battery_life: study.battery_life(energy, study.time_on_battery().unwrap_or(0.0).max(makespan)),
+            cost,
         }
     }
 
@@ -90,12 +105,34 @@ impl PolicyRow {
         self.missed == 0 && self.violations == 0
     }
 
-    /// Its figures for people, under [`Self::HEADINGS`].
-    pub(crate) fn cells(&self) -> [String; 8] {
-        let [makespan, max, mean] = [self.makespan, self.max_latency, self.mean_latency].map(show::duration);
-        let [missed, switches] = [self.missed, self.switches].map(show::count);
-        let late_by = Lateness { max: self.max_lateness, median: self.median_lateness }.to_string();
-        [self.label().to_owned(), show::energy(self.energy), makespan, max, mean, missed, late_by, switches]
+    /// Its figures for people, with their headings. A figure that it does not have is empty.
+    pub(crate) fn cells(&self, study: &Study, optimum: &Self) -> Vec<(&'static str, String)> {
+        let (tariff, late_by) =
+            (study.tariff.as_ref(), Lateness { max: self.max_lateness, median: self.median_lateness });
+        let (own, least) = (self.cost.unwrap_or(self.energy), optimum.cost.unwrap_or(optimum.energy));
+        let above = match tariff {
+            _ if self.name == optimum.name => String::new(),
+            Some(tariff) if least <= 0.0 => tariff.amount(own - least),
+            _ => show::percent(-saving(own, least) + 0.0),
+        };
+        let cost = tariff.map(|tariff| (tariff.noun(), tariff.amount(own)));
+        let mut cells = Vec::from_iter([("policy", self.label().to_owned())].into_iter().chain(cost));
+        cells.push(("energy", show::energy(self.energy)));
+        cells.insert(2, ("above optimal", above));
+        cells.extend([
+            ("battery", self.battery_life.map(show::life).unwrap_or_default()),
+            ("makespan", show::duration(self.makespan)),
+            ("mean latency", show::duration(self.mean_latency)),
+            ("p50", show::duration(self.p50_latency)),
+            ("p95", show::duration(self.p95_latency)),
+            ("p99", show::duration(self.p99_latency)),
+            ("max latency", show::duration(self.max_latency)),
+            ("missed", show::count(self.missed)),
+            ("late by", late_by.to_string()),
+            ("switches", show::count(self.switches)),
+            ("wakings", self.wakings.map(show::count).unwrap_or_default()),
+        ]);
+        cells
     }
 
     pub(crate) fn label(&self) -> &str {
@@ -115,9 +152,10 @@ impl CompareAnswer<'_> {
     /// The optimum comes first.
     pub fn rows(&self) -> Vec<PolicyRow> {
         let policies = self.comparison.policies().iter();
-        let policies =
-            policies.map(|outcome| PolicyRow::new(outcome.policy.name(), &outcome.verdict, outcome.speed));
-        let yours = self.against.map(|verdict| PolicyRow::new(AGAINST, verdict, None));
+        let policies = policies.map(|outcome| {
+            PolicyRow::new(self.study, outcome.policy.name(), &outcome.verdict, outcome.speed)
+        });
+        let yours = self.against.map(|verdict| PolicyRow::new(self.study, AGAINST, verdict, None));
         policies.chain(self.governor_rows().iter().cloned()).chain(yours).collect()
     }
 
@@ -138,6 +176,8 @@ impl CompareAnswer<'_> {
             jobs: self.study.jobs.len(),
             skipped: self.study.skipped,
             optimal: self.comparison.plan().is_optimal(),
+            cost_unit ? cost_unit(self.study),
+            price ? price_source(self.study),
             policies: self.rows(),
             left_out: self.left_out().map(|(name, reason)| object! { name: name, reason: reason }).collect::<Vec<_>>(),
             conclusion: self.conclusion(),
@@ -145,23 +185,57 @@ impl CompareAnswer<'_> {
     }
 
     pub fn csv(&self) -> String {
-        let mut csv =
-            "name,energy,makespan,max_latency,mean_latency,missed,switches,speed,violations,max_lateness,median_lateness\n".to_owned();
-        for row in self.rows() {
-            let figures = [row.energy, row.makespan, row.max_latency, row.mean_latency].map(cell).join(",");
-            let (speed, lateness) =
-                (cell(row.speed), [row.max_lateness, row.median_lateness].map(cell).join(","));
-            let PolicyRow { name, missed, switches, violations, .. } = row;
+        let study = self.study;
+        let cells = |row: &PolicyRow| {
             // A governor's tunables have commas between them, and never a quote.
-            let name = if name.contains(',') { format!("\"{name}\"") } else { name };
-            let _ = writeln!(csv, "{name},{figures},{missed},{switches},{speed},{violations},{lateness}");
-        }
-        csv
+            let name = if row.name.contains(',') { format!("\"{}\"", row.name) } else { row.name.clone() };
+            let mut cells = vec![
+                ("name", name),
+                ("energy", cell(row.energy)),
+                ("makespan", cell(row.makespan)),
+                ("max_latency", cell(row.max_latency)),
+                ("mean_latency", cell(row.mean_latency)),
+                ("missed", row.missed.to_string()),
+                ("switches", row.switches.to_string()),
+                ("speed", cell(row.speed)),
+                ("violations", row.violations.to_string()),
+                ("max_lateness", cell(row.max_lateness)),
+                ("median_lateness", cell(row.median_lateness)),
+                ("p50_latency", cell(row.p50_latency)),
+                ("p95_latency", cell(row.p95_latency)),
+                ("p99_latency", cell(row.p99_latency)),
+            ];
+            cells.extend(row.wakings.map(|wakings| ("wakings", wakings.to_string())));
+            cells.extend(study.options.battery.map(|_| ("battery_life", cell(row.battery_life))));
+            cells.extend(row.cost.map(|cost| ("cost", cell(cost))));
+            cells.into_iter().unzip()
+        };
+        let rows: Vec<(Vec<&str>, Vec<String>)> = self.rows().iter().map(cells).collect();
+        rows.iter().fold(rows[0].0.join(",") + "\n", |csv, (_, cells)| csv + &cells.join(",") + "\n")
     }
 
     /// What the optimum is worth, in words.
     pub fn conclusion(&self) -> String {
         let rows = self.rows();
+        let mut conclusion = match &self.study.tariff {
+            Some(tariff) => on_cost(tariff, &rows),
+            None => self.on_energy(&rows),
+        };
+        for row in self.governor_rows().iter().filter(|row| !row.meets_the_limits()) {
+            let (missed, worst) = (counted(row.missed, "deadline"), show::duration(row.max_lateness));
+            let _ = write!(conclusion, " {} misses {missed}, by up to {worst}.", row.name);
+        }
+        if let Some(yours) = rows.iter().find(|row| row.name == AGAINST && !row.meets_the_limits()) {
+            let fault = match yours.violations {
+                0 => format!("misses {}", counted(yours.missed, "deadline")),
+                count => format!("has {} (see `check`)", counted(count, "violation")),
+            };
+            conclusion += &format!(" Your schedule {fault}, so its energy does not compare.");
+        }
+        conclusion
+    }
+
+    fn on_energy(&self, rows: &[PolicyRow]) -> String {
         let (optimum, others) = (rows[0].energy, &rows[1..]);
         let subject = if self.comparison.plan().is_optimal() { "the optimum" } else { "the best plan found" };
         let share = |row: &PolicyRow| saving(optimum, row.energy);
@@ -185,54 +259,67 @@ impl CompareAnswer<'_> {
             Some((only, [])) => format!("{subject} saves {only}"),
             Some((last, first)) => format!("{subject} saves {} and {last}", first.join(", ")),
         };
-        let mut conclusion = match (race, constant) {
+        match (race, constant) {
             (Some(race), _) if share(race) < NEXT_TO_NOTHING => {
                 format!("Scaling saves next to nothing here: {savings}.")
             }
             (_, Some(constant)) if share(constant) < NEXT_TO_NOTHING => {
                 format!("One fixed speed is nearly as good: {savings}.")
             }
+            _ if self.study.sleeps() => format!("Planning speed and sleep pays here: {savings}."),
             _ => format!("Scaling pays here: {savings}."),
-        };
-        for row in self.governor_rows().iter().filter(|row| !row.meets_the_limits()) {
-            let (missed, worst) = (counted(row.missed, "deadline"), show::duration(row.max_lateness));
-            let _ = write!(conclusion, " {} misses {missed}, by up to {worst}.", row.name);
         }
-        if let Some(yours) = others.iter().find(|row| row.name == AGAINST && !row.meets_the_limits()) {
-            let fault = match yours.violations {
-                0 => format!("misses {}", counted(yours.missed, "deadline")),
-                count => format!("has {} (see `check`)", counted(count, "violation")),
-            };
-            conclusion += &format!(" Your schedule {fault}, so its energy does not compare.");
-        }
-        conclusion
     }
 
     pub fn summary(&self) -> String {
-        let rows = self.rows();
-        let headings =
-            ["energy", "above optimal", "makespan", "max latency", "missed", "late by", "switches"];
-        let headings: Vec<_> =
-            [("policy", Align::Left)].into_iter().chain(headings.map(|text| (text, Align::Right))).collect();
-        let mut table = TextTable::new(&headings);
-        for (index, row) in rows.iter().enumerate() {
-            let above = -saving(row.energy, rows[0].energy) + 0.0;
-            let above = if index == 0 { String::new() } else { show::percent(above) };
-            let [_, energy, makespan, max_latency, _, missed, late_by, switches] = row.cells();
-            // The column is there only beside a governor.
-            let late_by = if self.governor_rows().is_empty() { String::new() } else { late_by };
-            table.push([row.name.clone(), energy, above, makespan, max_latency, missed, late_by, switches]);
+        let (study, rows) = (self.study, self.rows());
+        // These are the least telling, and a terminal is only so wide.
+        let is_shown = |(heading, _): &(&str, String)| match *heading {
+            "mean latency" => false,
+            "makespan" => study.periodic.is_none() && study.tariff.is_none(),
+            "late by" => !self.governor_rows().is_empty(),
+            _ => true,
+        };
+        let cells = |row: &PolicyRow| row.cells(study, &rows[0]).into_iter().filter(is_shown);
+        let align = |heading| (heading, if heading == "policy" { Align::Left } else { Align::Right });
+        let mut table =
+            TextTable::new(&cells(&rows[0]).map(|(heading, _)| align(heading)).collect::<Vec<_>>());
+        for row in &rows {
+            let figures = cells(row).skip(1).map(|(_, text)| text);
+            table.push([row.name.clone()].into_iter().chain(figures).collect::<Vec<_>>());
         }
-        let plan = PlanAnswer { study: self.study, plan: self.comparison.plan() };
-        let mut summary = format!("{}\n\n{table}\n", plan.headline());
-        if let Some(speed) =
-            rows.iter().find(|row| row.name == Policy::Constant.name()).and_then(|row| row.speed)
-        {
-            summary += &format!("The best constant speed is {}.\n", self.study.speed(speed));
+        let plan = PlanAnswer { study, plan: self.comparison.plan() };
+        let mut summary = format!("{}\n\n{table}\n{}", plan.headline(), footing(study));
+        let constant = self.comparison.policies().iter().find(|row| row.policy == Policy::Constant);
+        if let Some(single) = constant.and_then(|row| row.setting.as_ref()) {
+            summary += &format!("The best single setting is {}.\n", single_name(study, single));
         }
         for (name, reason) in self.left_out() {
             summary += &format!("{name} is left out: {reason}.\n");
         }
         summary + &self.conclusion() + "\n"
     }
+}
+
+/// What shifting is worth, and what pacing adds to it.
+fn on_cost(tariff: &Tariff, rows: &[PolicyRow]) -> String {
+    let cost_of = |name: &str| rows.iter().find(|row| row.name == name && row.meets_the_limits())?.cost;
+    let least = rows[0].cost.unwrap_or_default();
+    let mut sentences = Vec::new();
+    if let (Some(race), Some(shift)) = (cost_of(Policy::Race.name()), cost_of(Policy::Shift.name())) {
+        sentences.push(format!("Shifting alone saves {} over racing at once.", tariff.saved(shift, race)));
+        sentences.push(match tariff.saved(least, shift) {
+            saved if saved == "nothing" => "Pacing adds nothing to shifting here.".to_owned(),
+            saved if shift - least < NEXT_TO_NOTHING * shift => {
+                format!("Pacing adds next to nothing to shifting: {saved}.")
+            }
+            saved => format!("Pacing adds to shifting: it saves {saved} more."),
+        });
+    }
+    let others = [(Policy::LeastEnergy.name(), "the plan of least energy"), (AGAINST, "your schedule")];
+    let others = others.into_iter().filter_map(|(name, words)| Some((cost_of(name)?, words)));
+    sentences.extend(
+        others.map(|(cost, words)| format!("The optimum saves {} over {words}.", tariff.saved(least, cost))),
+    );
+    sentences.join(" ")
 }

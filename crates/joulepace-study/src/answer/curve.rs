@@ -1,8 +1,12 @@
 //! The answer of `curve`.
 
-use joulepace::{Curve, CurvePoint, Objective};
+use joulepace::message::option;
+use joulepace::{Curve, CurvePoint, Objective, message};
 
-use super::{IN_RELEASE_ORDER, Instant, cell, objective_key, objective_words, to_json};
+use super::{
+    IN_RELEASE_ORDER, Instant, cell, cost_unit, footing, objective_key, objective_words, price_source,
+    to_json,
+};
 use crate::failure::Failure;
 use crate::show::{self, Align, TextTable, counted};
 use crate::study::Study;
@@ -11,7 +15,7 @@ use crate::study::Study;
 const LISTED_BREAKPOINTS: usize = 6;
 
 /// A heading, and a point's value under it.
-type PointColumn = (&'static str, fn(&CurvePoint) -> Option<f64>);
+type PointColumn<'c> = (&'static str, Box<dyn Fn(&CurvePoint) -> Option<f64> + 'c>);
 
 pub struct CurveAnswer<'c> {
     pub study: &'c Study,
@@ -44,21 +48,24 @@ impl<'c> CurveAnswer<'c> {
     }
 
     /// The columns of a table of `points`.
-    pub fn columns(study: &Study, objective: Objective, points: &[CurvePoint]) -> Vec<PointColumn> {
-        let all: [PointColumn; 4] = [
-            ("energy", |point| Some(point.energy)),
-            (objective_key(objective), |point| Some(point.time)),
-            ("seconds_per_joule", |point| point.seconds_per_joule),
-            ("lower_bound", |point| point.lower_bound),
-        ];
+    pub fn columns(study: &'c Study, objective: Objective, points: &[CurvePoint]) -> Vec<PointColumn<'c>> {
         let has_bounds =
             study.processor.cores() > 1 || points.iter().any(|point| point.lower_bound.is_some());
-        all[..if has_bounds { 4 } else { 3 }].to_vec()
+        let all: [(bool, PointColumn<'c>); 6] = [
+            (true, ("energy", Box::new(|point| Some(point.energy)))),
+            (true, (objective_key(objective), Box::new(|point| Some(point.time)))),
+            (true, ("seconds_per_joule", Box::new(|point| point.seconds_per_joule))),
+            (has_bounds, ("lower_bound", Box::new(|point| point.lower_bound))),
+            (study.tariff.is_some(), ("cost", Box::new(|point| point.cost))),
+            (study.options.battery.is_some(), ("battery_life", Box::new(battery_life(study, objective)))),
+        ];
+        all.into_iter().filter_map(|(is_shown, column)| is_shown.then_some(column)).collect()
     }
 
     pub fn json(&self) -> String {
         let Self { study, objective, .. } = *self;
         let time_as = |key, point: &CurvePoint| (key == objective).then_some(point.time);
+        let life = battery_life(study, objective);
         let point = |point: &CurvePoint| {
             object! {
                 energy: point.energy,
@@ -68,6 +75,8 @@ impl<'c> CurveAnswer<'c> {
                 finish ? time_as(Objective::Makespan, point).map(|time| Instant(&study.clock, study.start() + time)),
                 seconds_per_joule: point.seconds_per_joule,
                 lower_bound ? point.lower_bound,
+                cost ? point.cost,
+                battery_life ? life(point),
             }
         };
         let all = |points: &[CurvePoint]| points.iter().map(point).collect::<Vec<_>>();
@@ -75,6 +84,8 @@ impl<'c> CurveAnswer<'c> {
             jobs: study.jobs.len(),
             skipped: study.skipped,
             optimal: self.is_optimal(),
+            cost_unit ? cost_unit(study),
+            price ? price_source(study),
             points: all(&self.points),
             breakpoints ? (objective == Objective::Makespan).then(|| all(&self.breakpoints)),
         })
@@ -90,7 +101,15 @@ impl<'c> CurveAnswer<'c> {
 
     /// The answer in a sentence.
     pub fn headline(&self) -> String {
-        let (jobs, objective) = (counted(self.study.jobs.len(), "job"), objective_words(self.objective));
+        let (jobs, objective) = (self.study.subject(), objective_words(self.objective));
+        if let (Some(tariff), [Some(patient), Some(hasty)]) = (&self.study.tariff, self.ends()) {
+            let [least, most] = [patient, hasty].map(|point| point.cost.unwrap_or_default());
+            let [long, short] = [patient.time, hasty.time].map(show::duration);
+            let (saved, most) = (tariff.saved(least, most), tariff.amount(most));
+            return format!(
+                "For {jobs}, a latency limit of {long} in place of {short} saves {saved} of {most}."
+            );
+        }
         let shown = |point: &CurvePoint| {
             format!("{} with {}", show::duration(point.time), show::energy(point.energy))
         };
@@ -104,7 +123,8 @@ impl<'c> CurveAnswer<'c> {
 
     /// The cheapest point and the fastest.
     pub(crate) fn ends(&self) -> [Option<&CurvePoint>; 2] {
-        let by_energy = |a: &&CurvePoint, b: &&CurvePoint| a.energy.total_cmp(&b.energy);
+        let rank = |point: &CurvePoint| point.cost.map_or(point.energy, |_| -point.time);
+        let by_energy = |a: &&CurvePoint, b: &&CurvePoint| rank(a).total_cmp(&rank(b));
         [self.points.iter().min_by(by_energy), self.points.iter().max_by(by_energy)]
     }
 
@@ -119,11 +139,25 @@ impl<'c> CurveAnswer<'c> {
         if self.objective == Objective::MeanLatency && !self.is_optimal() {
             summary += &format!("\nEach point is {IN_RELEASE_ORDER}.\n");
         }
-        summary
+        let mut footing = footing(self.study);
+        if self.study.options.battery.is_some()
+            && self.points.iter().all(|it| battery_life(self.study, self.objective)(it).is_none())
+        {
+            let remedy = message!(
+                "The battery's life needs one time for all points; give ",
+                option("duration"),
+                ".\n"
+            );
+            footing = self.study.wording.text(&remedy);
+        }
+        summary + if footing.is_empty() { "" } else { "\n" } + &footing
     }
 
     fn table(&self, points: &[CurvePoint]) -> TextTable {
+        let (tariff, life) = (self.study.tariff.as_ref(), battery_life(self.study, self.objective));
         let mut table = TextTable::new(&[
+            (tariff.map_or("", |tariff| tariff.noun()), Align::Right),
+            ("battery", Align::Right),
             ("energy", Align::Right),
             (&objective_words(self.objective), Align::Right),
             ("lower bound", Align::Right),
@@ -132,6 +166,8 @@ impl<'c> CurveAnswer<'c> {
         for point in points {
             let bought = |seconds| if seconds > 0.0 { show::duration(seconds) } else { "nothing".to_owned() };
             table.push([
+                tariff.zip(point.cost).map(|(tariff, cost)| tariff.amount(cost)).unwrap_or_default(),
+                life(point).map(show::life).unwrap_or_default(),
                 show::energy(point.energy),
                 show::duration(point.time),
                 point.lower_bound.map(show::duration).unwrap_or_default(),
@@ -139,5 +175,13 @@ impl<'c> CurveAnswer<'c> {
             ]);
         }
         table
+    }
+}
+
+/// Gives a point's battery life, if there is a battery and it is known how long the point's energy is for.
+fn battery_life(study: &Study, objective: Objective) -> impl Fn(&CurvePoint) -> Option<f64> {
+    let fixed = study.time_on_battery();
+    move |point| {
+        study.battery_life(point.energy, fixed.or((objective == Objective::Makespan).then_some(point.time))?)
     }
 }

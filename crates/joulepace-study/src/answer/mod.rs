@@ -15,12 +15,15 @@ macro_rules! object {
 
 pub(crate) mod audit;
 mod audit_governors;
+mod blocks;
 mod check;
 mod compare;
 mod cpu;
 mod curve;
+mod firmware;
 pub mod fit;
 mod plan;
+mod residency;
 
 pub use audit::AuditAnswer;
 pub use check::CheckAnswer;
@@ -30,8 +33,12 @@ pub use curve::CurveAnswer;
 use joulepace::Objective;
 use joulepace_io::Clock;
 pub use plan::PlanAnswer;
+pub use residency::{Residency, Spell};
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
+
+use crate::show;
+use crate::study::Study;
 
 /// A saving below this share is not worth a governor.
 const NEXT_TO_NOTHING: f64 = 0.02;
@@ -81,4 +88,33 @@ fn cell(value: impl Into<Option<f64>>) -> String {
 pub(crate) fn saving(energy: f64, baseline: f64) -> f64 {
     let share = if baseline > 0.0 { 1.0 - energy / baseline } else { 0.0 };
     if share.abs() < 1e-9 { 0.0 } else { share }
+}
+
+/// The labelled lines on latency.
+fn latency_figures(mean: f64, max: f64, percentiles: [f64; 3]) -> [(&'static str, String); 2] {
+    let ([mean, max], [p50, p95, p99]) = ([mean, max].map(show::duration), percentiles.map(show::duration));
+    [
+        ("latency", format!("{mean} mean, {max} max")),
+        ("percentiles", format!("{p50} p50, {p95} p95, {p99} p99")),
+    ]
+}
+
+fn cost_unit(study: &Study) -> Option<&str> {
+    study.tariff.as_ref().map(|tariff| tariff.signal.cost_unit.as_str())
+}
+
+/// The series, the unit and the zone that were used.
+fn price_source(study: &Study) -> Option<impl Serialize> {
+    let signal = &study.tariff.as_ref()?.signal;
+    Some(
+        object! { series: &signal.series, unit: &signal.unit, zone ? signal.is_dated().then_some(&signal.zone) },
+    )
+}
+
+/// The lines under a table that say what its figures rest on.
+pub fn footing(study: &Study) -> String {
+    let prices = study.tariff.iter().map(|tariff| format!("The signal is {}.\n", tariff.source()));
+    let tasks = study.periodic.iter().map(|periodic| format!("The horizon is {}.\n", periodic.horizon()));
+    let battery = study.options.battery.map(|_| firmware::not_counted(study) + "\n");
+    prices.chain(tasks).chain(battery).collect()
 }

@@ -1,15 +1,20 @@
 //! The answer of `plan`.
 
-use std::collections::VecDeque;
+use joulepace::{Objective, Plan, Setting};
+use serde::Serialize;
 
-use joulepace::{Block, Objective, Plan};
-
-use super::{IN_RELEASE_ORDER, Instant, NEXT_TO_NOTHING, objective_words, saving, to_json};
-use crate::show::{self, Align, TextTable, counted};
+use super::blocks::BlockList;
+use super::residency::{Residency, Spell};
+use super::{
+    IN_RELEASE_ORDER, Instant, NEXT_TO_NOTHING, cost_unit, firmware, latency_figures, objective_words,
+    price_source, saving, to_json,
+};
+use crate::show::{self, TextTable, counted};
 use crate::study::Study;
+use crate::tariff::Tariff;
 
-/// The summary lists this many blocks from each end, to fit a screen.
-const BLOCKS_AT_EACH_END: usize = 5;
+/// Within this share of the optimum, the simplest firmware will do.
+const AS_GOOD: f64 = 0.01;
 
 pub struct PlanAnswer<'p> {
     pub study: &'p Study,
@@ -19,6 +24,9 @@ pub struct PlanAnswer<'p> {
 impl PlanAnswer<'_> {
     pub fn json(&self) -> String {
         let Self { study, plan } = self;
+        let ([p50, p95, p99], periodic) = (plan.latency_percentiles(), study.periodic.as_ref());
+        let usage = self.is_firmware().then(|| plan.usage());
+        let task = |(name, energy)| object! { name: name, energy: energy };
         to_json(&object! {
             jobs: study.jobs.len(),
             skipped: study.skipped,
@@ -37,7 +45,61 @@ impl PlanAnswer<'_> {
             optimal: plan.is_optimal(),
             lower_bound ? plan.lower_bound(),
             gap ? plan.gap(),
+            duration: plan.duration(),
+            average_power: plan.average_power(),
+            average_current ? study.options.voltage.map(|volts| plan.average_power() / volts),
+            p50_latency: p50,
+            p95_latency: p95,
+            p99_latency: p99,
+            battery_life ? study.options.battery.map(|_| plan.battery_life()),
+            wakings ? usage.filter(|_| study.sleeps()).map(|usage| usage.wakings),
+            usage ? usage.map(|it| object! { running: it.running, idle: it.idle, asleep: it.asleep, waking: it.waking }),
+            horizon ? periodic.map(|periodic| periodic.unrolled.horizon),
+            utilization ? periodic.and_then(|periodic| periodic.utilization),
+            tasks ? periodic.map(|periodic| periodic.energies(plan).into_iter().map(task).collect::<Vec<_>>()),
+            cost ? plan.cost(),
+            cost_unit ? cost_unit(study),
+            racing_cost ? plan.racing_cost(),
+            price ? price_source(study),
+            settings ? self.has_table().then(|| self.settings()),
+            single_setting ? self.single_setting().map(|it| object! {
+                speed ? it.speed,
+                frequency ? it.frequency,
+                power_limit ? it.power_limit,
+                energy: it.energy,
+                cost ? it.cost,
+            }),
         })
+    }
+
+    fn settings(&self) -> Vec<impl Serialize> {
+        let (study, residency) = (self.study, Residency::of(self.study, self.plan));
+        let row = |spell: &Spell| {
+            let point = spell.speed.and_then(|speed| study.point(spell.kind, speed));
+            object! {
+                kind ? Some(study.kinds[spell.kind as usize].0.clone()).filter(|name| !name.is_empty()),
+                speed: spell.speed,
+                frequency ? point.and_then(|point| point.frequency),
+                power_limit ? point.and_then(|point| point.power_limit),
+                seconds: spell.seconds,
+                share: residency.share(spell.seconds),
+                energy: spell.joules,
+            }
+        };
+        residency.running().map(row).collect()
+    }
+
+    fn has_table(&self) -> bool {
+        !self.study.processor.points().is_empty()
+    }
+
+    pub(crate) fn is_firmware(&self) -> bool {
+        self.study.sleeps() || self.study.periodic.is_some() || self.study.options.battery.is_some()
+    }
+
+    /// Where there is something to set.
+    fn single_setting(&self) -> Option<Setting> {
+        (self.has_table() || self.is_firmware()).then(|| self.plan.single_setting()).flatten()
     }
 
     /// The figures that take no pass over the jobs, with instants as offsets on the clock.
@@ -53,13 +115,16 @@ impl PlanAnswer<'_> {
             unspent: plan.unspent(),
             optimal: plan.is_optimal(),
             lower_bound: plan.lower_bound(),
+            duration: plan.duration(),
+            average_power: plan.average_power(),
+            battery_life: plan.battery_life(),
         })
     }
 
     /// The answer in a sentence.
     pub fn headline(&self) -> String {
         let Self { study, plan } = self;
-        let mut jobs = counted(study.jobs.len(), "job");
+        let mut jobs = study.subject();
         if study.processor.cores() > 1 {
             jobs += &format!(" on {}", counted(study.processor.cores(), "core"));
         } else if study.nodes > 1 {
@@ -67,12 +132,36 @@ impl PlanAnswer<'_> {
         }
         let least = if plan.is_optimal() { "least" } else { "least found" };
         let energy = show::energy(plan.energy());
+        let (drain, life) =
+            (firmware::drain(study, plan.average_power()), firmware::life(plan.battery_life()));
+        let is_steady = study.periodic.as_ref().is_some_and(|periodic| periodic.unrolled.is_steady);
         match plan.objective() {
-            None => format!("The {least} energy for {jobs} within the time limits is {energy}."),
+            objective if study.options.lifetime.is_some() => {
+                let (time, objective) = match objective {
+                    Some(objective) => (plan.minimized(), objective_words(objective)),
+                    None => (plan.max_latency(), objective_words(Objective::MaxLatency)),
+                };
+                format!(
+                    "The battery lasts {life} at the {least} {objective} that it affords for {jobs}: {}.",
+                    show::duration(time)
+                )
+            }
             Some(objective) => {
                 let time = show::duration(plan.minimized());
                 format!("With {energy}, the {least} {} for {jobs} is {time}.", objective_words(objective))
             }
+            None if let (Some(tariff), Some(cost)) = (&study.tariff, plan.cost()) => {
+                format!(
+                    "The {least} {} for {jobs} within the time limits is {}.",
+                    tariff.noun(),
+                    tariff.amount(cost)
+                )
+            }
+            None if study.options.battery.is_some() => {
+                format!("The battery lasts {life}: the {least} mean power for {jobs} is {drain}.")
+            }
+            None if is_steady => format!("The {least} mean power for {jobs} is {drain}."),
+            None => format!("The {least} energy for {jobs} within the time limits is {energy}."),
         }
     }
 
@@ -86,22 +175,83 @@ impl PlanAnswer<'_> {
         if study.nodes > 1 {
             energy += ", a floor for the real cluster";
         }
-        let [mean, max] = [plan.mean_latency(), plan.max_latency()].map(show::duration);
-        let mut figures = vec![
-            ("finish", study.finish(plan.finish(), plan.makespan())),
-            ("energy", energy),
-            ("latency", format!("{mean} mean, {max} max")),
-            ("switches", show::count(plan.switches())),
-        ];
-        figures.extend(plan.racing_energy().map(|racing| ("saving", over_racing(plan.energy(), racing))));
+        let mut figures =
+            Vec::from_iter(study.options.battery.map(|_| ("battery", firmware::life(plan.battery_life()))));
+        if self.is_firmware() {
+            let drain = firmware::drain(study, plan.average_power());
+            figures.push(("mean power", format!("{drain} over {}", show::duration(plan.duration()))));
+        }
+        match &study.periodic {
+            Some(periodic) => {
+                figures.push(("horizon", periodic.horizon()));
+                let share = periodic.utilization.map(show::percent);
+                figures.extend(share.map(|share| ("utilization", format!("{share} of top speed"))));
+            }
+            None => figures.push(("finish", study.finish(plan.finish(), plan.makespan()))),
+        }
+        if let (Some(tariff), Some(cost)) = (&study.tariff, plan.cost()) {
+            figures.extend([(tariff.noun(), tariff.amount(cost)), ("signal", tariff.source())]);
+        }
+        figures.push(("energy", energy));
+        figures.extend(latency_figures(plan.mean_latency(), plan.max_latency(), plan.latency_percentiles()));
+        figures.push(("switches", show::count(plan.switches())));
+        figures.extend(self.over_racing().map(|saved| ("saving", saved)));
+        figures.extend(self.single_setting().map(|single| ("one setting", self.beside_the_optimum(&single))));
         figures.extend(self.proof().map(|proof| ("optimal", proof)));
         figures
+    }
+
+    fn over_racing(&self) -> Option<String> {
+        let Self { study, plan } = self;
+        if let (Some(tariff), Some(cost)) = (&study.tariff, plan.cost()) {
+            let racing = plan.racing_cost()?;
+            return Some(format!(
+                "{} over racing at once ({})",
+                tariff.saved(cost, racing),
+                tariff.amount(racing)
+            ));
+        }
+        let racing = plan.racing_energy()?;
+        let saved = match saving(plan.energy(), racing) {
+            ..=0.0 => "none".to_owned(),
+            share @ ..NEXT_TO_NOTHING => format!("next to nothing: {}", show::percent(share)),
+            share => show::percent(share),
+        };
+        Some(format!("{saved} over racing at top speed ({})", show::energy(racing)))
+    }
+
+    /// The best single setting, and what it loses.
+    fn beside_the_optimum(&self, single: &Setting) -> String {
+        let Self { study, plan } = self;
+        let name = single_name(study, single);
+        if let (Some(tariff), Some(cost), Some(own)) = (&study.tariff, plan.cost(), single.cost) {
+            return format!(
+                "{name}, at once: {}; the plan saves {}",
+                tariff.amount(own),
+                tariff.saved(cost, own)
+            );
+        }
+        let how = if study.sleeps() { ", sleeping at once" } else { "" };
+        let life = study.battery_life(single.energy, plan.duration()).map(show::life);
+        let life = life.map(|life| format!(", and the battery lasts {life}")).unwrap_or_default();
+        match -saving(single.energy, plan.energy()) {
+            ..=0.0 => format!("{name}{how}: the same energy"),
+            more => format!(
+                "{name}{how}: {} more energy ({}){life}",
+                show::percent(more),
+                show::energy(single.energy)
+            ),
+        }
     }
 
     /// What limits the claim of optimality, if anything does.
     fn proof(&self) -> Option<String> {
         let (plan, bound) = (self.plan, self.plan.lower_bound()?);
-        let bound = if plan.objective().is_some() { show::duration(bound) } else { show::energy(bound) };
+        let bound = match (plan.objective(), &self.study.tariff) {
+            (Some(_), _) => show::duration(bound),
+            (_, Some(tariff)) => tariff.amount(bound),
+            _ => show::energy(bound),
+        };
         let gap = plan
             .gap()
             .map_or_else(String::new, |gap| format!(", so the gap is at most {}", show::percent(gap)));
@@ -112,71 +262,55 @@ impl PlanAnswer<'_> {
         Some(format!("{doubt} no plan beats the lower bound of {bound}{gap}"))
     }
 
+    /// Sentences on what to do with the plan, and on what it leaves out.
+    pub fn advice(&self, residency: &Residency) -> Vec<String> {
+        let Self { study, plan } = self;
+        let mut advice =
+            Vec::from_iter(study.tariff.as_ref().and_then(|tariff| self.on_negative_prices(tariff)));
+        if self.is_firmware() && study.tariff.is_none() {
+            let least = plan.lower_bound().filter(|_| plan.objective().is_none()).unwrap_or(plan.energy());
+            advice.push(match self.single_setting().filter(|single| single.energy <= least * (1.0 + AS_GOOD)) {
+                Some(single) => format!(
+                    "To program: one frequency and {} at once is within 1% of the optimum. Run each job at {} when it is released.",
+                    if study.sleeps() { "sleeping" } else { "idling" },
+                    single_name(study, &single)
+                ),
+                None => firmware::program(study, plan, residency),
+            });
+        }
+        advice.extend(study.options.battery.map(|_| firmware::not_counted(study)));
+        advice
+    }
+
+    fn on_negative_prices(&self, tariff: &Tariff) -> Option<String> {
+        let negative: Vec<_> = tariff.price.steps().filter(|&(.., price)| price < 0.0).collect();
+        let is_paid = |piece: joulepace::Piece| {
+            let next = negative.partition_point(|&(_, end, _)| end <= piece.start);
+            negative.get(next).is_some_and(|&(start, ..)| start < piece.end)
+        };
+        let words = "Some work runs at a negative price, where using energy earns money. There the optimum picks the most wasteful settings.";
+        (!negative.is_empty() && self.plan.schedule().any(is_paid)).then(|| words.to_owned())
+    }
+
     pub fn summary(&self) -> String {
-        format!("{}\n\n{}\n{}", self.headline(), TextTable::of_figures(self.figures()), self.blocks())
-    }
-
-    fn blocks(&self) -> TextTable {
-        let mut blocks = self.plan.blocks().enumerate();
-        let first: Vec<_> = blocks.by_ref().take(BLOCKS_AT_EACH_END).collect();
-        let mut last = VecDeque::new();
-        for numbered in blocks {
-            if last.len() > BLOCKS_AT_EACH_END {
-                last.pop_front();
-            }
-            last.push_back(numbered);
+        let Self { study, plan } = *self;
+        let mut parts = vec![self.headline() + "\n", TextTable::of_figures(self.figures()).to_string()];
+        let mut advice = Vec::new();
+        if self.has_table() || self.is_firmware() || study.tariff.is_some() {
+            let residency = Residency::of(study, plan);
+            parts.push(residency.table(study, plan.energy()).to_string());
+            advice = self.advice(&residency);
         }
-        let left_out = last.front().map_or(0, |(index, _)| index - BLOCKS_AT_EACH_END);
-        if left_out > 0 {
-            last.pop_front();
-        }
-        let shortest =
-            first.iter().chain(&last).map(|(_, block)| block.end - block.start).fold(f64::INFINITY, f64::min);
-        let span = self.plan.makespan().min(1e3 * shortest);
-
-        let mut table = TextTable::new(&[
-            ("block", Align::Right),
-            ("core", Align::Right),
-            ("start", Align::Left),
-            ("length", Align::Right),
-            ("speed", Align::Right),
-            ("jobs", Align::Left),
-        ]);
-        first.iter().for_each(|(index, block)| table.push(self.row(*index, block, span)));
-        if left_out > 0 {
-            table.remark(format!("  ... {} more", show::count(left_out + 1)));
-        }
-        last.iter().for_each(|(index, block)| table.push(self.row(*index, block, span)));
-        table
-    }
-
-    fn row(&self, index: usize, block: &Block, span: f64) -> [String; 6] {
-        let study = self.study;
-        let [first, last] = [block.first_job, block.last_job].map(|job| study.name(job));
-        [
-            show::count(index + 1),
-            if study.processor.cores() > 1 { block.core.to_string() } else { String::new() },
-            study.instant(block.start, span),
-            show::duration(block.work / block.speed),
-            study.speed(block.speed),
-            match block.jobs {
-                1 => first,
-                jobs if block.first_job == block.last_job => {
-                    format!("{first} and {}", counted(jobs - 1, "other"))
-                }
-                2 => format!("{first}, {last}"),
-                jobs => format!("{first} to {last} ({})", counted(jobs, "job")),
-            },
-        ]
+        // The blocks of a steady state would be those of the horizon's ends.
+        parts.push(
+            firmware::tasks(study, plan).unwrap_or_else(|| BlockList { study, plan }.table()).to_string(),
+        );
+        parts.extend((!advice.is_empty()).then(|| advice.join("\n") + "\n"));
+        parts.join("\n")
     }
 }
 
-fn over_racing(energy: f64, racing: f64) -> String {
-    let (share, racing) = (saving(energy, racing), show::energy(racing));
-    let saved = match share {
-        ..=0.0 => "none".to_owned(),
-        ..NEXT_TO_NOTHING => format!("next to nothing: {}", show::percent(share)),
-        _ => show::percent(share),
-    };
-    format!("{saved} over racing at top speed ({racing})")
+pub(super) fn single_name(study: &Study, single: &Setting) -> String {
+    let speed = || single.speed.map_or_else(|| "top speed".to_owned(), |speed| study.speed_setting(speed));
+    show::setting(single.frequency, single.power_limit).unwrap_or_else(speed)
 }

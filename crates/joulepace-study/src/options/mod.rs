@@ -6,7 +6,8 @@ use joulepace::message::option;
 use joulepace::{Governor, Objective, message};
 use joulepace_io::units::{duration, energy_or_charge, fraction, power_or_current};
 use joulepace_io::{
-    CpuColumn, CpuFormat, CpuOptions, DateOrder, DecimalMark, Dialect, Format, PowerUnit, TimeUnit,
+    CpuColumn, CpuFormat, CpuOptions, DateOrder, DecimalMark, Dialect, Format, PowerUnit, PriceOptions,
+    TimeUnit,
 };
 use value::Parser;
 pub use value::{SpeedLimit, Stall, Value};
@@ -230,6 +231,18 @@ impl Options {
     pub fn governors(&self) -> impl Iterator<Item = &Governor> {
         let all = self.governor.as_deref().unwrap_or_default();
         all.iter().enumerate().filter(|&(index, it)| !all[..index].contains(it)).map(|(_, it)| it)
+    }
+
+    /// Whether each job has a table of its own.
+    pub fn has_kinds(&self) -> bool {
+        self.kind.as_deref().is_some_and(|column| !column.eq_ignore_ascii_case("none"))
+    }
+
+    pub fn for_price_file(&self) -> PriceOptions {
+        let mut options = PriceOptions::default();
+        (options.column, options.zone) = (self.price_column.clone(), self.price_zone.clone());
+        (options.unit, options.dialect) = (self.price_unit.clone(), self.dialect());
+        options
     }
 
     pub fn dialect(&self) -> Dialect {

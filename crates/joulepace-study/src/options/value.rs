@@ -29,7 +29,10 @@ impl fmt::Display for Value {
             Self::Whole(number) => number.fmt(f),
             Self::Real(number) => number.fmt(f),
             Self::Text(text) => f.write_str(text),
-            Self::List(values) => write!(f, "a list of {}", values.len()),
+            Self::List(values) => match &values[..] {
+                [only] => only.fmt(f),
+                _ => write!(f, "a list of {}", values.len()),
+            },
         }
     }
 }

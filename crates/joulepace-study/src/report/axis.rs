@@ -44,6 +44,14 @@ impl Axis {
         Self::prefixed("energy", largest, &show::energy(largest))
     }
 
+    /// Energy, or what it costs if there is a price.
+    pub(super) fn minimized(study: &Study, largest: f64) -> Self {
+        match &study.tariff {
+            Some(tariff) => Self::prefixed(tariff.noun(), largest, &tariff.amount(largest)),
+            None => Self::energy(largest),
+        }
+    }
+
     pub(super) fn power(largest: f64) -> Self {
         Self::prefixed("power", largest, &show::power(largest))
     }

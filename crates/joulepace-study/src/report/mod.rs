@@ -5,9 +5,12 @@
 
 mod audit;
 mod axis;
+mod firmware;
+mod latency;
 mod policies;
 mod power;
 mod residency;
+mod signal;
 mod speed;
 mod thin;
 mod tradeoff;
@@ -16,7 +19,7 @@ mod work;
 use askama::Template;
 use serde::Serialize;
 
-use crate::answer::{CompareAnswer, CurveAnswer, PlanAnswer};
+use crate::answer::{CompareAnswer, CurveAnswer, PlanAnswer, Residency};
 use crate::work::release_span;
 pub use audit::audit;
 use axis::TimeAxis;
@@ -34,7 +37,7 @@ pub fn plan(answer: &PlanAnswer<'_>, command: &str) -> String {
         governors: None,
         against: None,
     });
-    let mut page = Page::of_plan(answer, command);
+    let mut page = Page::of_plan(answer, compared.as_ref(), command);
     page.charts.extend(compared.as_ref().map(policies::chart));
     page.tables.extend(compared.as_ref().map(policies::table));
     Page { json: Some(answer.json()), ..page }.html()
@@ -42,8 +45,11 @@ pub fn plan(answer: &PlanAnswer<'_>, command: &str) -> String {
 
 /// The page for `compare`: that of its optimum, with the policies first.
 pub fn compare(answer: &CompareAnswer<'_>, command: &str) -> String {
-    let mut page =
-        Page::of_plan(&PlanAnswer { study: answer.study, plan: answer.comparison.plan() }, command);
+    let mut page = Page::of_plan(
+        &PlanAnswer { study: answer.study, plan: answer.comparison.plan() },
+        Some(answer),
+        command,
+    );
     page.charts.insert(0, policies::chart(answer));
     Page { tables: vec![policies::table(answer)], json: Some(answer.json()), ..page }.html()
 }
@@ -67,6 +73,8 @@ struct Page<'p> {
     /// What the headline assumes.
     caveat: Option<&'static str>,
     figures: Vec<(&'static str, String)>,
+    /// Sentences under the figures.
+    advice: Vec<String>,
     charts: Vec<Chart>,
     tables: Vec<ChartTable>,
     notes: &'p [String],
@@ -106,23 +114,26 @@ impl<'p> Page<'p> {
     ];
 
     fn new(notes: &'p [String], headline: String, command: &'p str) -> Self {
-        let (figures, charts, tables) = Default::default();
-        Self { headline, caveat: None, figures, charts, tables, notes, command, json: None }
+        let (figures, advice, charts, tables) = Default::default();
+        Self { headline, caveat: None, figures, advice, charts, tables, notes, command, json: None }
     }
 
-    fn of_plan(answer: &PlanAnswer<'p>, command: &'p str) -> Self {
-        let survey = Survey::of(answer.plan);
+    fn of_plan(answer: &PlanAnswer<'p>, compared: Option<&CompareAnswer<'_>>, command: &'p str) -> Self {
+        let (survey, residency) = (Survey::of(answer), Residency::of(answer.study, answer.plan));
         let due = work::Due::of(answer.plan);
         let time = TimeAxis::new(answer.study, due.in_view_after(survey.end));
-        let mut charts = vec![speed::chart(answer, &survey, &time)];
+        let mut charts = firmware::charts(answer);
+        charts.push(speed::chart(answer, &survey, &time));
         charts.extend(work::charts(answer, &due, &time));
         charts.extend([
             tradeoff::of_plan(answer),
             power::chart(answer.study, survey.highest),
-            residency::chart(answer, &survey),
+            residency::chart(answer, &residency, &survey),
+            latency::chart(answer, compared),
         ]);
         Self {
             figures: answer.figures(),
+            advice: answer.advice(&residency),
             charts,
             ..Self::new(&answer.study.notes, answer.headline(), command)
         }

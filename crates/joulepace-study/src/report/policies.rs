@@ -22,17 +22,22 @@ pub(super) fn if_cheap(study: &Study) -> Option<Comparison<'static>> {
 }
 
 pub(super) fn table(answer: &CompareAnswer<'_>) -> ChartTable {
+    let rows = answer.rows();
+    let cells: Vec<_> = rows.iter().map(|row| row.cells(answer.study, &rows[0])).collect();
+    let is_used = |&column: &usize| cells.iter().any(|row| !row[column].1.is_empty());
+    let used: Vec<usize> = (0..cells[0].len()).filter(is_used).collect();
     ChartTable {
         chart: "policies",
-        headings: PolicyRow::HEADINGS.map(String::from).into(),
-        rows: answer.rows().iter().map(|row| row.cells().into()).collect(),
+        headings: used.iter().map(|&column| cells[0][column].0.to_owned()).collect(),
+        rows: cells.iter().map(|row| used.iter().map(|&column| row[column].1.clone()).collect()).collect(),
         remarks: answer.left_out().map(|(name, reason)| format!("{name} is left out: {reason}.")).collect(),
     }
 }
 
 pub(super) fn chart(answer: &CompareAnswer<'_>) -> Chart {
     let rows = answer.rows();
-    let most = rows.iter().map(|row| row.energy).fold(0.0, f64::max);
+    let (study, value) = (answer.study, |row: &PolicyRow| row.cost.unwrap_or(row.energy));
+    let most = rows.iter().map(|row| value(row).abs()).fold(0.0, f64::max);
     let bar = |(index, row): (usize, &PolicyRow)| {
         let fault = match (row.violations, row.missed) {
             (0, 0) => None,
@@ -40,10 +45,11 @@ pub(super) fn chart(answer: &CompareAnswer<'_>) -> Chart {
             (violations, _) => Some(counted(violations, "violation")),
         };
         let energy = show::energy(row.energy);
+        let amount = study.tariff.as_ref().map_or_else(|| energy.clone(), |tariff| tariff.amount(value(row)));
         json!({
             "label": row.label(),
-            "value": row.energy,
-            "text": fault.as_ref().map_or_else(|| energy.clone(), |fault| format!("{energy}, {fault}")),
+            "value": value(row),
+            "text": fault.as_ref().map_or_else(|| amount.clone(), |fault| format!("{amount}, {fault}")),
             "tone": if fault.is_some() { "faulty" } else if index == 0 { "main" } else { "muted" },
             "about": row.speed.map(|speed| format!("at speed {}", answer.study.speed(speed))).into_iter()
                 .chain([energy, format!("max latency {}", show::duration(row.max_latency))]).collect::<Value>(),
@@ -54,6 +60,6 @@ pub(super) fn chart(answer: &CompareAnswer<'_>) -> Chart {
         drawing: "bars",
         title: "Policies side by side",
         caption: answer.conclusion(),
-        data: json!({ "axis": Axis::energy(most), "bars": rows.iter().enumerate().map(bar).collect::<Value>() }),
+        data: json!({ "axis": Axis::minimized(study, most), "bars": rows.iter().enumerate().map(bar).collect::<Value>() }),
     }
 }

@@ -11,6 +11,7 @@ use crate::show;
 use crate::study::Study;
 
 const MOST_POINTS: usize = 500;
+const MOST_KINDS: usize = 7;
 const SAMPLES: usize = 200;
 /// A function with no top speed is drawn to this multiple of the highest speed of interest.
 const HEADROOM: f64 = 1.2;
@@ -24,6 +25,9 @@ pub(super) fn of_curve(answer: &CurveAnswer<'_>) -> Chart {
 }
 
 pub(super) fn chart(study: &Study, highest_speed: f64) -> Chart {
+    if study.kinds.len() > 1 {
+        return of_kinds(study);
+    }
     let processor = &study.processor;
     let critical = processor.critical_speed();
     let top = processor.top_speed().unwrap_or(HEADROOM * highest_speed.max(critical));
@@ -58,6 +62,34 @@ pub(super) fn chart(study: &Study, highest_speed: f64) -> Chart {
     Chart { id: "power", drawing: "power", title, caption, data }
 }
 
+fn of_kinds(study: &Study) -> Chart {
+    let drawn = &study.kinds[..study.kinds.len().min(MOST_KINDS)];
+    let line = |(name, table): &(String, Processor)| {
+        let top = table.top_speed().unwrap_or(1.0);
+        let points: Vec<_> =
+            sampled(table.points(), MOST_POINTS).map(|it| [it.speed / top, it.power]).collect();
+        json!({ "name": show::name(name), "points": points, "isMarks": true })
+    };
+    let most =
+        drawn.iter().flat_map(|(_, table)| table.points()).map(|point| point.power).fold(0.0, f64::max);
+    let which = if drawn.len() < study.kinds.len() {
+        format!("the first {MOST_KINDS} kinds")
+    } else {
+        "each kind".into()
+    };
+    Chart {
+        id: "power",
+        drawing: "lines",
+        title: "Power tables",
+        caption: format!("The operating points of {which} of job. A steep end saves much for little time."),
+        data: json!({
+            "x": Axis::new("speed", "% of the kind's top", 0.01),
+            "y": Axis::power(most),
+            "lines": drawn.iter().map(line).collect::<Value>(),
+        }),
+    }
+}
+
 fn function(processor: &Processor, top: f64) -> Vec<[f64; 2]> {
     let speeds = (0..=SAMPLES).map(|index| top * (index as f64 / SAMPLES as f64));
     speeds
@@ -75,7 +107,7 @@ fn table(processor: &Processor) -> Value {
 }
 
 /// What is set on the hardware to get this point, if that is not its speed.
-pub(super) fn setting(point: &OperatingPoint) -> Option<String> {
+fn setting(point: &OperatingPoint) -> Option<String> {
     let frequency = point.frequency.filter(|&hertz| hertz != point.speed);
-    frequency.map(|hertz| show::with_prefix(hertz, "Hz")).or(point.power_limit.map(show::power))
+    show::setting(frequency, point.power_limit)
 }

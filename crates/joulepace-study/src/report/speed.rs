@@ -1,13 +1,15 @@
 //! Speed over time: job by job if there are few, and in columns if there are many.
 
-use joulepace::{Plan, Stretch};
+use joulepace::Stretch;
 use serde_json::{Value, json};
 
 use super::Chart;
 use super::axis::{Axis, TimeAxis};
+use super::signal;
 use super::thin::{Band, Grid};
 use crate::answer::PlanAnswer;
 use crate::show::{self, counted};
+use crate::study::Study;
 
 /// More bars than this are thinner than a pixel, and slow to draw.
 const MOST_PIECES: usize = 1200;
@@ -35,25 +37,41 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub(super) fn of(plan: &Plan<'_>) -> Self {
+    pub(super) fn of(answer: &PlanAnswer<'_>) -> Self {
+        let plan = answer.plan;
         let mut survey =
             Self { stretches: 0, lowest: f64::INFINITY, mean: 0.0, highest: 0.0, end: plan.finish() };
-        let mut busy = 0.0;
-        for Stretch { start, end, speed, .. } in plan.speeds() {
+        let (mut busy, mut work) = (0.0, 0.0);
+        for Stretch { start, end, speed, .. } in stretches(answer) {
             survey.stretches += 1;
             survey.end = survey.end.max(end);
             if speed > 0.0 {
                 (survey.lowest, survey.highest) = (survey.lowest.min(speed), survey.highest.max(speed));
-                busy += end - start;
+                (busy, work) = (busy + (end - start), work + speed * (end - start));
             }
         }
-        Self { mean: (plan.jobs().total_work() / busy).min(survey.highest), ..survey }
+        // A run can be too short for the clock, and its work then shows only in the jobs.
+        let work = if answer.study.has_own_curves() { work } else { plan.jobs().total_work() };
+        Self { mean: (work / busy).min(survey.highest), ..survey }
     }
 
     /// Whether a short burst dwarfs the other speeds, as when a large budget goes into the last job.
     fn has_spike(&self) -> bool {
         self.highest > SPIKE * self.mean
     }
+}
+
+/// The speeds of different kinds count different things, so those are drawn as shares of their top speeds.
+fn height(study: &Study, kind: u32, speed: f64) -> f64 {
+    let top = study.kinds[kind as usize].1.top_speed().filter(|_| study.kinds.len() > 1);
+    speed / top.unwrap_or(1.0)
+}
+
+fn stretches<'s>(&PlanAnswer { study, plan }: &PlanAnswer<'s>) -> impl Iterator<Item = Stretch> + 's {
+    plan.speeds().map(move |mut stretch| {
+        stretch.speed = height(study, stretch.kind, stretch.speed);
+        stretch
+    })
 }
 
 pub(super) fn chart(answer: &PlanAnswer<'_>, survey: &Survey, time: &TimeAxis) -> Chart {
@@ -71,18 +89,18 @@ pub(super) fn chart(answer: &PlanAnswer<'_>, survey: &Survey, time: &TimeAxis) -
         (false, true) if survey.stretches <= MOST_STRETCHES => (
             "speedSteps",
             "Every change of speed is drawn. Gaps are idle time.".into(),
-            json!({ "lines": steps(plan) }),
+            json!({ "lines": steps(answer) }),
         ),
         (false, true) => (
             "speedBands",
             format!(
                 "The mean speed in steps of {step}, in a band from the lowest to the highest speed of each step."
             ),
-            json!({ "bands": bands(plan, columns, 1).0 }),
+            json!({ "bands": bands(answer, columns, 1).0 }),
         ),
         (false, false) => {
             let per_row = cores.div_ceil(MOST_ROWS);
-            let (rows, all) = bands(plan, columns, per_row);
+            let (rows, all) = bands(answer, columns, per_row);
             let rows: Vec<_> = rows.iter().map(|band| &band.mean).collect();
             let row = if per_row == 1 { "core".to_owned() } else { counted(per_row, "core") };
             let caption = format!(
@@ -99,45 +117,53 @@ pub(super) fn chart(answer: &PlanAnswer<'_>, survey: &Survey, time: &TimeAxis) -
         data["speed"] = json!(Axis::speed(study, survey.mean));
         data["logFrom"] = json!((survey.lowest / 2.0).max(survey.mean / 1000.0));
     }
+    if study.kinds.len() > 1 {
+        data["speed"] = json!(Axis::new("speed", "% of the kind's top", 0.01));
+    }
+    if let Some(tariff) = &study.tariff {
+        caption += " The signal is drawn behind, on the right axis.";
+        data["signal"] = signal::backdrop(tariff, time);
+    }
     data["highest"] = json!(survey.highest);
     data["cores"] = json!(cores);
     Chart { id: "speed", drawing, title: "Speed over time", caption, data }
 }
 
-fn pieces(PlanAnswer { study, plan }: &PlanAnswer<'_>) -> Value {
+fn pieces(answer @ PlanAnswer { study, plan }: &PlanAnswer<'_>) -> Value {
     let pieces = plan.schedule().map(|piece| {
+        let seconds = if study.has_own_curves() { piece.end - piece.start } else { piece.work / piece.speed };
         json!({
             "job": piece.job,
             "name": study.name(piece.job),
             "core": piece.core,
             "start": piece.start,
             "end": piece.end,
-            "speed": piece.speed,
+            "speed": height(study, piece.kind, piece.speed),
             "about": [
-                format!("from {}", study.instant(piece.start, plan.makespan().min(1e3 * piece.work / piece.speed))),
-                format!("{} at speed {}", show::duration(piece.work / piece.speed), study.speed(piece.speed)),
+                format!("from {}", study.instant(piece.start, plan.makespan().min(1e3 * seconds))),
+                format!("{} at {}", show::duration(seconds), study.setting(piece.kind, piece.speed)),
                 show::energy(piece.energy),
             ],
         })
     });
-    json!({ "pieces": pieces.collect::<Value>(), "lines": steps(plan) })
+    json!({ "pieces": pieces.collect::<Value>(), "lines": steps(answer) })
 }
 
-fn steps(plan: &Plan<'_>) -> Vec<Vec<[f64; 2]>> {
-    let mut lines = vec![Vec::new(); plan.processor().cores()];
-    for stretch in plan.speeds() {
+fn steps(answer: &PlanAnswer<'_>) -> Vec<Vec<[f64; 2]>> {
+    let mut lines = vec![Vec::new(); answer.study.processor.cores()];
+    for stretch in stretches(answer) {
         lines[stretch.core].extend([[stretch.start, stretch.speed], [stretch.end, stretch.speed]]);
     }
     lines
 }
 
 /// A band for each row of cores, and one for all.
-fn bands(plan: &Plan<'_>, columns: Grid, per_row: usize) -> (Vec<Band>, Band) {
-    let cores = plan.processor().cores();
+fn bands(answer: &PlanAnswer<'_>, columns: Grid, per_row: usize) -> (Vec<Band>, Band) {
+    let cores = answer.study.processor.cores();
     let row_from = |first: usize| Band::new(columns, per_row.min(cores - first));
     let mut rows: Vec<Band> = (0..cores).step_by(per_row).map(row_from).collect();
     let mut all = Band::new(columns, cores);
-    for stretch in plan.speeds() {
+    for stretch in stretches(answer) {
         rows[stretch.core / per_row].add(&stretch);
         all.add(&stretch);
     }

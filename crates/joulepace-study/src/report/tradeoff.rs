@@ -9,6 +9,7 @@ use super::{Chart, release_span};
 use crate::answer::{CurveAnswer, IN_RELEASE_ORDER, PlanAnswer, objective_words};
 use crate::show;
 use crate::study::Study;
+use crate::tariff::Tariff;
 use crate::work::in_input_order;
 
 const MOST_POINTS_DRAWN: usize = 2000;
@@ -18,6 +19,8 @@ const MOST_BREAKPOINTS_MARKED: usize = 60;
 const JOBS_TO_SOLVE: usize = 12_000_000;
 /// A plan for cores that share a clock takes about as long as this many others.
 const SOLVES_ON_ONE_CLOCK: usize = 200;
+/// And one with sleep, a price, stalls or kinds as this many.
+const SOLVES_OF_OWN_METHOD: usize = 30;
 /// A limit is varied by this factor each way.
 const REACH: f64 = 4.0;
 /// The curve ends at this multiple of the plan's energy; a steeper wall would flatten the rest.
@@ -31,8 +34,8 @@ pub(super) fn of_curve(answer: &CurveAnswer<'_>) -> Chart {
     let breakpoints: Vec<CurvePoint> =
         answer.breakpoints.iter().filter(|point| range.contains(&point.energy)).copied().collect();
     let pairs = |points| sampled(points, MOST_POINTS_DRAWN).map(pair).collect::<Vec<_>>();
-    let bound = |point: &CurvePoint| [point.lower_bound.unwrap_or(point.time), point.energy];
-    let mut data = drawn([pairs(&points), pairs(&breakpoints)].concat(), |largest| {
+    let bound = |point: &CurvePoint| [point.lower_bound.unwrap_or(point.time), pair(point)[1]];
+    let mut data = drawn(answer.study, [pairs(&points), pairs(&breakpoints)].concat(), |largest| {
         Axis::duration(&objective_words(answer.objective), largest)
     });
     data["points"] = json!((points.len() <= MOST_BREAKPOINTS_MARKED).then(|| pairs(&points)));
@@ -43,19 +46,22 @@ pub(super) fn of_curve(answer: &CurveAnswer<'_>) -> Chart {
         data["bound"] = sampled(&points, MOST_POINTS_DRAWN).map(|point| json!(bound(point))).collect();
         "Each point is the best plan found. No plan lies to the left of the lower bound."
     };
-    chart(caption.to_owned(), data)
+    chart(answer.study, caption.to_owned(), data)
 }
 
 /// The ends of a curve.
 pub(super) fn figures(answer: &CurveAnswer<'_>) -> Vec<(&'static str, String)> {
-    let shown =
-        |point: &CurvePoint| format!("{}, {}", show::energy(point.energy), show::duration(point.time));
+    let shown = |point: &CurvePoint| {
+        let cost = answer.study.tariff.as_ref().zip(point.cost).map(|(tariff, cost)| tariff.amount(cost));
+        format!("{}, {}", cost.unwrap_or_else(|| show::energy(point.energy)), show::duration(point.time))
+    };
     let [cheapest, fastest] = answer.ends().map(|end| end.map(shown));
     let is_in_order = answer.objective == Objective::MeanLatency && !answer.is_optimal();
     let figures = [
         ("cheapest point", cheapest),
         ("fastest point", fastest),
         ("breakpoints", (!answer.breakpoints.is_empty()).then(|| show::count(answer.breakpoints.len()))),
+        ("signal", answer.study.tariff.as_ref().map(Tariff::source)),
         ("order", is_in_order.then(|| IN_RELEASE_ORDER.to_owned())),
     ];
     figures.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
@@ -65,38 +71,60 @@ pub(super) fn of_plan(answer: &PlanAnswer<'_>) -> Chart {
     let &PlanAnswer { study, plan } = answer;
     let has_free_cores = study.processor.cores() > 1 && study.jobs.core().is_none();
     let jobs = if has_free_cores { on_its_cores(plan) } else { Ok(study.jobs.clone()) };
-    let solves = if study.processor.has_shared_clock() { SOLVES_ON_ONE_CLOCK } else { 1 };
+    let solves = match study.processor.has_shared_clock() {
+        true => SOLVES_ON_ONE_CLOCK,
+        false if has_own_method(study) => SOLVES_OF_OWN_METHOD,
+        false => 1,
+    };
     let count = (JOBS_TO_SOLVE / solves / study.jobs.len()).clamp(8, 60);
     let around = jobs.and_then(|jobs| match plan.objective() {
+        None if study.tariff.is_some() => over_waiting(answer, count),
         Some(objective) => over_budgets(answer, &jobs, objective, count),
         None => Ok(over_limits(study, plan, &jobs, count)),
     });
     match around {
         Ok((caption, data)) if has_free_cores => {
-            chart(format!("{caption} Jobs keep the cores of this plan."), data)
+            chart(study, format!("{caption} Jobs keep the cores of this plan."), data)
         }
-        Ok((caption, data)) => chart(caption, data),
+        Ok((caption, data)) => chart(study, caption, data),
         Err(error) => chart(
+            study,
             format!("No curve could be drawn: {}.", study.wording.text(&study.failure(error).message)),
             Value::Null,
         ),
     }
 }
 
-fn chart(caption: String, data: Value) -> Chart {
-    Chart { id: "tradeoff", drawing: "tradeoff", title: "Energy against time", caption, data }
+fn has_own_method(study: &Study) -> bool {
+    study.sleeps() || study.tariff.is_some() || study.has_own_curves()
+}
+
+fn chart(study: &Study, caption: String, data: Value) -> Chart {
+    let title = if study.tariff.is_some() { "What waiting is worth" } else { "Energy against time" };
+    Chart { id: "tradeoff", drawing: "tradeoff", title, caption, data }
 }
 
 fn pair(point: &CurvePoint) -> [f64; 2] {
-    [point.time, point.energy]
+    [point.time, point.cost.unwrap_or(point.energy)]
 }
 
-/// A line through points of time and energy, with axes that fit it.
-fn drawn(mut line: Vec<[f64; 2]>, time_axis: impl FnOnce(f64) -> Axis) -> Value {
+/// A line through points of time and energy or cost, with axes that fit it.
+fn drawn(study: &Study, mut line: Vec<[f64; 2]>, time_axis: impl FnOnce(f64) -> Axis) -> Value {
     line.sort_by(|a, b| a[0].total_cmp(&b[0]).then(b[1].total_cmp(&a[1])));
     line.dedup();
-    let [time, energy] = [0, 1].map(|axis| line.iter().map(|point| point[axis]).fold(0.0, f64::max));
-    json!({ "time": time_axis(time), "energy": Axis::energy(energy), "line": line })
+    let [time, energy] = [0, 1].map(|axis| line.iter().map(|point| point[axis].abs()).fold(0.0, f64::max));
+    json!({ "time": time_axis(time), "energy": Axis::minimized(study, energy), "line": line })
+}
+
+fn over_waiting(
+    &PlanAnswer { study, plan }: &PlanAnswer<'_>,
+    count: usize,
+) -> Result<(String, Value), Error> {
+    let points = joulepace::curve(&study.jobs, &study.processor, &study.goal)?.points(count)?;
+    let mut data =
+        drawn(study, points.iter().map(pair).collect(), |most| Axis::duration("latency limit", most));
+    data["plan"] = json!([points[0].time, plan.minimized()]);
+    Ok(("The least cost for shorter latency limits.".to_owned(), data))
 }
 
 /// With the cores settled, a point is one solve instead of a search, and the plan is on the curve.
@@ -114,9 +142,13 @@ fn over_budgets(
     count: usize,
 ) -> Result<(String, Value), Error> {
     let PlanAnswer { study, plan } = answer;
+    // A lifetime is a budget, and takes no other.
+    let budget = study.options.lifetime.is_none().then_some(MOST_ENERGY * plan.energy());
     let curve =
-        joulepace::curve(jobs, &study.processor, &study.goal.clone().budget(MOST_ENERGY * plan.energy()))?;
-    let count = if objective == Objective::Makespan { 200 } else { count };
+        joulepace::curve(jobs, &study.processor, &budget.into_iter().fold(study.goal.clone(), Goal::budget))?;
+    let has_formula =
+        objective == Objective::Makespan && !has_own_method(study) && !study.processor.has_shared_clock();
+    let count = if has_formula { 200 } else { count };
     let marked = [plan.minimized(), plan.energy()];
     let mut points = curve.points(count)?;
     // An endless curve is cut off on the scale of the trace, and a small budget may lie past that.
@@ -128,7 +160,7 @@ fn over_budgets(
     }
     let line = points.iter().map(pair).chain([marked]).collect();
     let name = objective_words(objective);
-    let mut data = drawn(line, |largest| Axis::duration(&name, largest));
+    let mut data = drawn(study, line, |largest| Axis::duration(&name, largest));
     data["plan"] = json!(marked);
     Ok((format!("The {name} that other budgets would buy."), data))
 }
@@ -203,11 +235,15 @@ fn over_limits(study: &Study, plan: &Plan<'_>, jobs: &Jobs<'_>, count: usize) ->
         }
     }
     let (what, mut data) = match limit {
-        Limit::Latency => ("other latency limits", drawn(line, |most| Axis::duration("latency limit", most))),
-        Limit::Makespan => ("other finish times", drawn(line, |most| Axis::duration("makespan limit", most))),
+        Limit::Latency => {
+            ("other latency limits", drawn(study, line, |most| Axis::duration("latency limit", most)))
+        }
+        Limit::Makespan => {
+            ("other finish times", drawn(study, line, |most| Axis::duration("makespan limit", most)))
+        }
         Limit::Windows => (
             "earlier and later deadlines",
-            drawn(line, |_| Axis::new("time from release to deadline", "% of that given", 0.01)),
+            drawn(study, line, |_| Axis::new("time from release to deadline", "% of that given", 0.01)),
         ),
     };
     data["plan"] = json!(marked);

@@ -108,10 +108,19 @@ struct Done<'s> {
 
 impl<'s> Done<'s> {
     fn new(plan: &'s Plan<'_>, columns: Option<Grid>) -> Self {
-        let busy = plan.speeds().filter(|stretch| stretch.speed > 0.0);
-        let changes =
-            busy.flat_map(|stretch| [(stretch.start, stretch.speed), (stretch.end, -stretch.speed)]);
-        let changes = in_order(changes, plan.processor().cores() == 1);
+        let is_sorted = plan.processor().cores() == 1;
+        let both_ends = |(start, end, rate): (f64, f64, f64)| [(start, rate), (end, -rate)];
+        // A job that stalls gets on more slowly than its speed.
+        let changes = if plan.jobs().stall().is_some() {
+            let pieces = plan.schedule().filter(|piece| piece.end > piece.start);
+            in_order(
+                pieces.map(|it| (it.start, it.end, it.work / (it.end - it.start))).flat_map(both_ends),
+                is_sorted,
+            )
+        } else {
+            let busy = plan.speeds().filter(|stretch| stretch.speed > 0.0);
+            in_order(busy.map(|it| (it.start, it.end, it.speed)).flat_map(both_ends), is_sorted)
+        };
         Self { changes, speed: 0.0, running: 0, work: 0.0, line: Line::new(columns) }
     }
 
@@ -179,6 +188,10 @@ pub(super) fn charts(
     due: &Due<'_>,
     time: &TimeAxis,
 ) -> Vec<Chart> {
+    if study.kinds.len() > 1 {
+        // Their work is not in one unit.
+        return Vec::new();
+    }
     let lines = sweep(plan, due, time);
     let total = study.jobs.total_work();
     let has_due = lines.due.iter().any(|point| point[1] > 0.0);
@@ -218,6 +231,12 @@ fn caption(plan: &Plan<'_>, has_due: bool) -> String {
         "The plan runs faster while more jobs are waiting."
     } else if plan.processor().cores() > 1 {
         "The lines are sums over all cores."
+    } else if plan.cost().is_some() {
+        "The plan lets work wait for the cheap hours."
+    } else if !plan.processor().sleep_states().is_empty() {
+        "The plan lets work gather, so that one waking serves much of it."
+    } else if plan.jobs().stall().is_some() {
+        "Stalls slow it down."
     } else {
         "An even speed costs least, so the plan keeps that line as straight as it can."
     };

@@ -29,6 +29,11 @@ pub fn at_least(value: f64) -> String {
     shortest(rounded_up(value, 6))
 }
 
+/// As [`at_least`], for a value that must not be passed.
+pub fn at_most(value: f64) -> String {
+    shortest(-rounded_up(-value, 6))
+}
+
 pub(super) fn rounded_up(value: f64, digits: usize) -> f64 {
     let nearest = rounded(value, digits);
     if nearest >= value - f64::EPSILON * value.abs() {
@@ -70,6 +75,16 @@ pub fn duration(seconds: f64) -> String {
         _ => ("days", 86_400.0),
     };
     format!("{} {unit}", number(seconds / length))
+}
+
+/// A battery's life, which nobody knows to five digits.
+pub fn life(seconds: f64) -> String {
+    let days = seconds / 86_400.0;
+    match days {
+        ..2.0 => duration(seconds),
+        ..365.25 => format!("{} days", to_digits(days, 3)),
+        _ => format!("{} years ({} days)", to_digits(days / 365.25, 3), to_digits(days, 4)),
+    }
 }
 
 pub fn speed(value: f64, unit: Option<&str>) -> String {

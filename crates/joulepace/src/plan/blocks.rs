@@ -27,6 +27,8 @@ pub struct Block {
     pub first_job: usize,
     /// The input index of the job that runs last.
     pub last_job: usize,
+    /// The [kind](crate::Jobs::with_kind) of its jobs, or 0.
+    pub kind: u32,
 }
 
 /// Joins neighbours whose speeds differ only by rounding.
@@ -49,6 +51,7 @@ pub(super) fn of<'t>(lineup: Lineup<'t>, lane: &'t Lane<'_>) -> impl Iterator<It
             jobs: order.count_jobs(block.slices.clone()),
             first_job: input_index(block.slices.start),
             last_job: input_index(block.slices.end - 1),
+            kind: 0,
         })
     })
 }
@@ -72,6 +75,6 @@ pub(super) fn of_pieces<'t>(
         let [first_job, last_job] = [job, jobs[jobs.len() - 1]].map(|job| lane.jobs.input_index(job));
         jobs.sort_unstable();
         jobs.dedup();
-        Some(Block { core: lane.core, start, end, speed, work, jobs: jobs.len(), first_job, last_job })
+        Some(Block { core: lane.core, start, end, speed, work, jobs: jobs.len(), first_job, last_job, kind })
     })
 }

@@ -1,8 +1,9 @@
 //! Where a plan's energy goes.
 
 use super::Plan;
-use crate::model::State;
+use crate::model::{Goal, Jobs, Processor, State};
 use crate::numeric::Sum;
+use crate::solve::pose;
 
 /// A plan's joules by what the cores do. They sum to its energy.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -42,5 +43,14 @@ impl Plan<'_> {
         let running = self.schedule().map(|piece| piece.energy).sum::<Sum>();
         let [running, idle, asleep, waking] = [running, idle, asleep, waking].map(Sum::value);
         Usage { running, idle, asleep, waking, wakings }
+    }
+}
+
+impl Goal {
+    /// The seconds that energy is counted for, unless the count ends with the last job.
+    #[doc(hidden)]
+    pub fn counted_time(&self, jobs: &Jobs<'_>, processor: &Processor) -> Option<f64> {
+        let problem = pose(jobs, &processor.machine, self).ok()?;
+        Some(problem.horizon? - problem.origin)
     }
 }

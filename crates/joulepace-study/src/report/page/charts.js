@@ -147,7 +147,7 @@ const DRAWINGS = {
     const trace = (pairs, name, style) => pairs?.length && traceOf(pairs, time, energy, name, style);
     const marks = (marker, more) => ({ mode: "markers", marker, cliponaxis: false, ...more });
     const traces = [
-      trace(line, bound ? "best found" : "least energy", { line: SMOOTH_LINE }),
+      trace(line, bound ? "best found" : `least ${energy.name}`, { line: SMOOTH_LINE }),
       trace(bound, "lower bound", { line: { color: COLOUR.muted, width: 1.5, dash: "dash" } }),
       // Marks show where a curve of few points is known.
       trace(
@@ -215,6 +215,17 @@ const DRAWINGS = {
       traces,
       layoutOf(320, { xaxis: axisOf(speed, fromZero), yaxis: axisOf(power, fromZero), annotations }),
     ];
+  },
+
+  lines({ x, y, lines, isLogarithmic }) {
+    const traces = lines.map(({ name, points, isSteps, isMarks }, index) => {
+      const color = COLOUR.lines[index % COLOUR.lines.length];
+      const line = { color, width: 1.8, shape: isSteps ? "hv" : "linear", simplify: false };
+      const style = isMarks ? { mode: "markers", marker: { color, size: 6 }, cliponaxis: false } : { line };
+      return traceOf(points, x, y, plain(name), style);
+    });
+    const yaxis = axisOf(y, isLogarithmic ? { type: "log", dtick: 1 } : { rangemode: "tozero" });
+    return [traces, layoutOf(320, { xaxis: axisOf(x, { rangemode: "tozero" }), yaxis })];
   },
 
   bars({ axis, bars, rowsAre = "" }) {

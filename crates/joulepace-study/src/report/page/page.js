@@ -10,6 +10,7 @@ async function draw({ id, drawing, data }, above) {
   const section = document.getElementById(id);
   const plot = section.querySelector(".chart");
   const [traces, layout] = DRAWINGS[drawing](data, { width: plot.clientWidth });
+  if (data.signal) addSignal(traces, layout, data);
   if (above) layout.margin.r = above.layout.margin.r;
   plot.style.height = `${layout.height}px`;
   await Plotly.newPlot(plot, traces.filter(Boolean), layout, CONFIG);

@@ -14,6 +14,9 @@ const COLOUR = {
   dueWash: "rgba(209, 96, 15, 0.22)",
   corridor: "rgba(120, 135, 155, 0.13)",
   jobs: ["#8fbfe3", "#f3c083", "#93d1bb", "#d5b0d6", "#e6dc8c", "#eeaaa2", "#b9c2cc"],
+  lines: ["#0b62a4", "#d1600f", "#1b8a6b", "#8a4f9e", "#a38a00", "#b8323c", "#566170"],
+  signal: "#b5770d",
+  signalWash: "rgba(243, 192, 131, 0.35)",
   manyJobs: ["#a9cbe8", "#7fb0da"],
   speeds: [
     [0, "#f4f6f9"],
@@ -231,4 +234,23 @@ function coreAxisOf(cores, more) {
     showgrid: false,
   };
   return axisOf({ name: "core" }, { range: [cores - 0.5, -0.5], fixedrange: true, ...ticks, ...more });
+}
+
+// Puts a price or a carbon intensity behind each panel of a chart over time, with its axis on the right.
+function addSignal(traces, layout, { time, signal: { axis, line } }) {
+  const panels = Object.keys(layout).filter((key) => key.startsWith("yaxis"));
+  // A map or a row for each core would hide it, so only the top panel has it there.
+  const behind = layout.margin.r === WIDE_MARGIN.r ? panels.slice(0, 1) : panels;
+  behind.forEach((panel, index) => {
+    const own = `y${panels.length + index + 1}`;
+    const place = { overlaying: panel.replace("axis", ""), side: "right", showgrid: false, fixedrange: true };
+    const title = index === 0 ? {} : { title: {} };
+    layout[own.replace("y", "yaxis")] = axisOf(axis, { ...place, ...title, rangemode: "tozero", nticks: 5 });
+    const look = { line: { color: COLOUR.signal, width: 1 }, fill: "tozeroy", fillcolor: COLOUR.signalWash };
+    traces.push(traceOf(line, time, axis, axis.name, { ...look, yaxis: own, zorder: -1, showlegend: index === 0 }));
+  });
+  // The right axis takes the place of the cores' labels and of a colour bar.
+  layout.margin.r += 56;
+  layout.annotations?.filter(({ x }) => x === 1).forEach((label) => (label.xshift = 56));
+  for (const trace of traces) Object.assign(trace.colorbar ?? trace.marker?.colorbar ?? {}, { xpad: 56 });
 }
