@@ -42,18 +42,19 @@ const FILLERS: [&str; 7] = ["", "per", "pro", "eq", "e", "us", "currency"];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct PriceUnit {
-    amount: Option<Amount>,
+    amount: Option<Outlay>,
     energy: Option<(&'static str, f64)>,
 }
 
+/// Money or mass: the top half of a unit.
 #[derive(Clone, Debug)]
-struct Amount {
+struct Outlay {
     label: String,
     cost_unit: String,
     size: f64,
 }
 
-impl Amount {
+impl Outlay {
     fn named(word: &str) -> Option<Self> {
         let code = word.to_uppercase();
         if CURRENCIES.split_whitespace().any(|known| known == code) {
@@ -100,11 +101,11 @@ impl PriceUnit {
         for word in unit_words(text) {
             let code = word.to_uppercase();
             let is_code = code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_uppercase());
-            match (energy_named(&word), Amount::named(&word)) {
+            match (energy_named(&word), Outlay::named(&word)) {
                 (Some(energy), _) if unit.energy.is_none() => unit.energy = Some(energy),
                 (_, Some(amount)) => unit.add(amount),
                 (None, None) if is_code && text.starts_with(&format!("{code}/")) => {
-                    unit.add(Amount::currency(code))
+                    unit.add(Outlay::currency(code))
                 }
                 _ => return None,
             }
@@ -116,7 +117,7 @@ impl PriceUnit {
         (!is_inverse && !text.contains('%')).then_some(unit)
     }
 
-    fn add(&mut self, amount: Amount) {
+    fn add(&mut self, amount: Outlay) {
         self.amount = Some(match self.amount.take() {
             Some(earlier) => earlier.refined(amount),
             None => amount,
@@ -130,7 +131,7 @@ impl PriceUnit {
             // A single letter is a unit only beside another.
             let is_clear = word.len() > 1 || !word.starts_with(char::is_alphabetic);
             let precedes_energy = words.get(at + 1).is_some_and(|next| energy_named(next).is_some());
-            match (energy_named(word), Amount::named(word)) {
+            match (energy_named(word), Outlay::named(word)) {
                 (Some(energy), _) if is_clear || unit.amount.is_some() => unit.energy = Some(energy),
                 (_, Some(amount)) if is_clear || precedes_energy => unit.add(amount),
                 _ => {}
@@ -170,7 +171,7 @@ impl PriceUnit {
     }
 
     fn contradicts(&self, other: &Self) -> bool {
-        let differ = |(own, other): (&Amount, &Amount)| {
+        let differ = |(own, other): (&Outlay, &Outlay)| {
             own.size != other.size || own.cost_unit != other.cost_unit && !own.cost_unit.is_empty()
         };
         self.amount.as_ref().zip(other.amount.as_ref()).is_some_and(differ)
