@@ -36,7 +36,8 @@
 #[doc(hidden)]
 pub mod message;
 mod numeric;
-mod threads;
+#[doc(hidden)]
+pub mod threads;
 
 mod error;
 
@@ -66,3 +67,4 @@ pub use model::{
 pub use periodic::*;
 pub use plan::{Block, Plan, Usage, plan};
 pub use replay::{Verdict, Violation, ViolationKind};
+pub use threads::with_threads;

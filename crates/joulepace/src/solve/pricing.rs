@@ -38,10 +38,10 @@ pub(super) fn cost(ledger: Ledger<'_>, profile: &Profile, windows: Windows<'_>) 
         return profile.fold_blocks(windows, Bill::new(), |bill, block| bill.with(ledger, &block)).cost;
     };
     // A hull can have as many blocks as jobs.
-    let (middle, end) = (hull.end() / 2, hull.end());
-    let energy = |jobs| hull_energy(ledger, hull, windows, jobs);
-    let (early, late) = threads::join(end, || energy(0..middle), || energy(middle..end));
-    Cost::over(windows.release[0]..windows.release[end], early + late) + Bill::new().with(ledger, last).cost
+    let end = hull.end();
+    let parts = threads::map(end, threads::parts(0..end), |jobs| hull_energy(ledger, hull, windows, jobs));
+    let energy = parts.into_iter().fold(Sum::default(), |sum, part| sum + part);
+    Cost::over(windows.release[0]..windows.release[end], energy) + Bill::new().with(ledger, last).cost
 }
 
 /// The energy of the blocks that start among `jobs`, any idling within them included.

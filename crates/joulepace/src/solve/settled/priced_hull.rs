@@ -38,10 +38,7 @@ impl<'h> PricedHull<'h> {
             (hull_energy(ledger, hull, windows, jobs), work)
         };
         let count = hull.end() / stride + 1;
-        let of_strides = |strides: std::ops::Range<usize>| strides.map(stride_totals).collect::<Vec<_>>();
-        let (mut totals, late) =
-            threads::join(hull.end(), || of_strides(0..count / 2), || of_strides(count / 2..count));
-        totals.extend(late);
+        let totals = threads::map(hull.end(), 0..count, stride_totals);
 
         // Each total only grows: a block of huge energy is never added and then taken out again.
         let tail = windows.work_of(hull.end()..windows.len());
