@@ -5,8 +5,8 @@
 >>> plan.makespan, plan.energy
 (6.5, 17.0)
 
-`plan`, `curve`, `check`, `compare` and `audit` do what the commands of those names do, and take their
-flags as keywords. `read_jobs` and `read_cpu` read the same files.
+`plan`, `curve`, `check`, `compare`, `audit` and `fit` do what the commands of those names do, and take
+their flags as keywords. `read_jobs` and `read_cpu` read the same files.
 """
 
 from importlib import import_module as _import_module
@@ -21,6 +21,7 @@ __all__ = [
     "Comparison",
     "Cpu",
     "Curve",
+    "Fit",
     "Jobs",
     "NoPlanError",
     "Plan",
@@ -29,6 +30,7 @@ __all__ = [
     "check",
     "compare",
     "curve",
+    "fit",
     "plan",
     "read_cpu",
     "read_cpus",
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from ._cpu import Cpu, read_cpu, read_cpus
     from ._curve import Curve, curve
     from ._errors import NoPlanError
+    from ._fit import Fit, fit
     from ._jobs import Jobs, read_jobs
     from ._plan import Plan, plan
 else:
@@ -49,7 +52,7 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'joulepace' has no attribute {name!r}")
-        for module in ("_audit", "_check", "_compare", "_cpu", "_curve", "_errors", "_jobs", "_plan"):
+        for module in ("_audit", "_check", "_compare", "_cpu", "_curve", "_errors", "_fit", "_jobs", "_plan"):
             items = vars(_import_module(f".{module}", __name__))
             globals().update({public: items[public] for public in __all__ if public in items})
         return globals()[name]

@@ -16,6 +16,7 @@ from ._types import Amount, Duration, FilePath
 
 class AuditKeywords(PowerFile, Dialect, total=False):
     slack: Duration | None
+    stall: str | None
     governor: str | Sequence[str] | None
     select: str | None
     static_power: Amount | None
@@ -174,6 +175,7 @@ def audit(
         trace: The path of a Perfetto, ftrace, systrace, trace-cmd or perf script recording.
         cpu: The path of a power file with each cluster's table. Without it there are shares, and no joules.
         clusters: The CPUs that share each clock, such as "0-3,4-7" or [[0, 3], [1, 2]].
+        stall: The share of each job's time at top speed that no speed shortens, such as "30%".
         jobs: Where to write the trace's jobs, as `Audit.write_jobs` does.
 
     Raises:

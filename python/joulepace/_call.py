@@ -9,7 +9,8 @@ from typing import Any
 from ._scalars import kind_of
 
 _POSITIONAL = ("release", "work")
-_FILES = ("path", "cpu", "against")
+_FILES = ("path", "cpu", "against", "price")
+_SHORT = ("radio", "governor", "sleep")
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,15 @@ class Call:
                 shown = source.text
                 inputs += source.inputs
             else:
-                is_short = (
-                    isinstance(value, str | bool) or kind_of(type(value)) or name in ("radio", "governor")
-                )
+                is_short = isinstance(value, str | bool) or kind_of(type(value)) or name in _SHORT
                 shown = repr(value) if is_short else name
+                inputs += _files_of_tables(value) if name == "cpu" else []
             arguments.append(shown if is_positional else f"{name}={shown}")
         return Call(f"joulepace.{function}({', '.join(arguments)})", inputs)
+
+
+def _files_of_tables(cpu: Any) -> list[Path]:
+    """The files behind a list or a mapping of tables."""
+    parts = cpu.values() if isinstance(cpu, Mapping) else cpu if isinstance(cpu, list | tuple) else ()
+    paths = [Path(part).absolute() for part in parts if isinstance(part, str | os.PathLike)]
+    return paths + [path for part in parts if hasattr(part, "_call") for path in part._call.inputs]

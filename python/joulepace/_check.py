@@ -5,12 +5,13 @@ import os
 from typing import Any, Unpack, cast
 
 from . import _native
+from ._frames import is_table
 from ._jobs import Jobs
 from ._keywords import spelled_out
 from ._schedule import Schedule, read_schedule
 from ._study import Study, StudyKeywords
 from ._summary import Summarized, figure
-from ._types import Duration, FilePath, Instant, Values
+from ._types import Duration, FilePath, Frame, Instant, Values
 
 
 class Verdict(Summarized):
@@ -34,12 +35,21 @@ class Verdict(Summarized):
     mean_latency = figure[float]("The mean of those times, over the jobs that run.")
     missed = figure[int]("How many jobs end late or are left unfinished.")
     switches = figure[int]("How often a core runs at another speed than it last ran at.")
+    p50_latency = figure[float]("The latency that 50% of the jobs keep to, in seconds.")
+    p95_latency = figure[float]("The latency that 95% of the jobs keep to, in seconds.")
+    p99_latency = figure[float]("The latency that 99% of the jobs keep to, in seconds.")
+    wakings = figure[int | None]("How often a core wakes. None without `sleep`.")
+    battery_life = figure[float | None]("Seconds that the `battery` lasts. None without one, or for ever.")
+    cost = figure[float | None]("What the schedule's energy costs, in `cost_unit`. None without a price.")
+    cost_bound = figure[float | None]("A cost that no schedule can beat under these limits.")
+    cost_unit = figure[str | None]('The currency of costs, or "g" for carbon. None without a price.')
+    price = figure[dict[str, str] | None]("The `series`, `unit` and any `zone` of the price that was used.")
 
     def __init__(self, study: Study, schedule: _native.Schedule) -> None:
         with study.solving():
             figures, self._summary, self._finish = schedule.check(study.native)
         self._figures = json.loads(figures)
-        self._clock, self._notes = study.jobs._clock, study.notes + schedule.notes
+        self._clock, self._notes = study.clock, study.notes + schedule.notes
 
     @property
     def finish(self) -> Instant:
@@ -50,12 +60,13 @@ class Verdict(Summarized):
         return self.valid
 
     def __repr__(self) -> str:
-        return self._repr("valid", "energy", "energy_bound", "missed")
+        key = "energy" if self.cost is None else "cost"
+        return self._repr("valid", key, f"{key}_bound", "missed")
 
 
 @spelled_out
 def check(
-    release: Values | Jobs | FilePath,
+    release: Values | Jobs | FilePath | Frame | None = None,
     work: Values | Schedule | None = None,
     schedule: Schedule | None = None,
     *,
@@ -73,7 +84,9 @@ def check(
         tolerance: How far the schedule's times may be off, if they were rounded or measured.
     """
     if schedule is None and (
-        isinstance(release, Jobs | str | os.PathLike) or keywords.get("runtime") is not None
+        isinstance(release, Jobs | str | os.PathLike)
+        or is_table(release)
+        or keywords.get("runtime") is not None
     ):
         schedule, work = cast(Schedule | None, work), None
     if schedule is None:

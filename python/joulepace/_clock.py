@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from datetime import timedelta, tzinfo
+from datetime import timedelta, timezone, tzinfo
 from fractions import Fraction
 from typing import Any
 
@@ -35,6 +35,11 @@ class Clock:
         first = values.min().item()
         origin = math.floor(math.floor(first) * release.tick) if abs(first) < 2**64 else 0
         return Clock(release.kind, origin, release.zone)
+
+    @staticmethod
+    def of_native(origin: int, is_dates: bool, zone_offset: int | None) -> "Clock":
+        zone = None if zone_offset is None else timezone(timedelta(seconds=zone_offset))
+        return Clock("datetime" if is_dates else "number", origin, zone)
 
     def zone_offset(self) -> int | None:
         """Seconds ahead of UTC at the origin."""
@@ -70,8 +75,7 @@ class Clock:
             return f"{count}ns" if self.kind == kind else f"+{count}ns"
         zone = self.zone if isinstance(when, np.datetime64) else getattr(when, "tzinfo", None)
         self._require_own("finish_by", "datetime", zone)
-        seconds, fraction = divmod(count, SECOND)
-        return f"{np.datetime64(seconds, 's')}.{fraction:09}{'' if zone is None else 'Z'}"
+        return date_text(count, zone)
 
     def instants(self, offsets: Floats) -> NDArray[Any]:
         """A column on this clock. NumPy has no zones, so zoned datetimes are in UTC."""
@@ -108,6 +112,23 @@ class Clock:
             return (EPOCH + timedelta(microseconds=ticks)).astimezone(self.zone)
         except OverflowError:
             raise _too_far() from None
+
+
+def date_text(count: int, zone: tzinfo | None) -> str:
+    """Unix nanoseconds as an ISO date in `zone`, with all digits."""
+    ahead = Clock("datetime", count, zone).zone_offset() or 0
+    ahead = 0 if ahead % 60 else ahead
+    seconds, fraction = divmod(count, SECOND)
+    text = f"{np.datetime64(seconds + ahead, 's')}" + (f".{fraction:09}" if fraction else "")
+    hours, minutes = divmod(abs(ahead) // 60, 60)
+    return text if zone is None else f"{text}{'-' if ahead < 0 else '+'}{hours:02}:{minutes:02}"
+
+
+def to_text(when: Any, name: str) -> Any:
+    """A datetime as a text. Other values stay as they are."""
+    if kind_of(type(when)) != "datetime" or is_null(when):
+        return when
+    return date_text(nanos(when, name), getattr(when, "tzinfo", None))
 
 
 def _finest_unit(seconds: float) -> str:

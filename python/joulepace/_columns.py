@@ -98,6 +98,17 @@ def column_with_gaps(given: Any, name: str) -> tuple[Column, NDArray[np.bool_] |
     return replace(found, values=found.values[~missing]), missing
 
 
+def floats_with_gaps(given: Any, name: str) -> Floats:
+    """Numbers, with NaN where one is missing."""
+    present, missing = column_with_gaps(given, name)
+    known = present.require("number").seconds()
+    if missing is None:
+        return known
+    values = np.full(len(missing), np.nan)
+    values[~missing] = known
+    return values
+
+
 def _one_dimensional(given: Any, name: str) -> NDArray[Any] | Sequence[Any]:
     """An array, or the items where an array would hide what they are."""
     if isinstance(given, Sequence) and not isinstance(given, str | bytes | bytearray):
@@ -190,12 +201,17 @@ def core_numbers(given: Any) -> NDArray[np.uint32]:
     return values.astype(np.uint32)
 
 
+def items(given: Any, name: str) -> Sequence[Any]:
+    values = _one_dimensional(given, name)
+    if isinstance(values, Sequence):
+        return values
+    source = given if np.ma.isMaskedArray(given) else values
+    return list(source) if values.dtype.kind in "mM" else list(source.tolist())
+
+
 def names(given: Any, name: str) -> tuple[list[str], bool]:
     """Ids as texts, and whether any was given as one."""
-    values = _one_dimensional(given, name)
-    if not isinstance(values, Sequence):
-        source = given if np.ma.isMaskedArray(given) else values
-        values = list(source) if values.dtype.kind in "mM" else source.tolist()
+    values = items(given, name)
     classes = set(map(type, values))
     if classes <= {int, str}:
         return list(map(str, values)), str in classes

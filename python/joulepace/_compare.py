@@ -10,7 +10,7 @@ from ._keywords import spelled_out
 from ._schedule import Schedule, read_schedule
 from ._study import Result, Study, StudyKeywords
 from ._summary import figure
-from ._types import Columns, Duration, FilePath, Values
+from ._types import Columns, Duration, FilePath, Frame, Values
 
 
 class Comparison(Result[_native.Comparison]):
@@ -22,12 +22,16 @@ class Comparison(Result[_native.Comparison]):
         """A row for each policy, the optimum first and your own schedule last.
 
         Each has `name`, `energy`, `makespan`, `max_latency`, `mean_latency`, `missed`, `switches`,
-        `speed`, `violations`, `max_lateness` and `median_lateness`. A data frame takes the list as it is.
+        `speed`, `violations`, `max_lateness`, `median_lateness`, `p50_latency`, `p95_latency` and
+        `p99_latency`, and `wakings`, `battery_life` and `cost` where they apply.
+        A data frame takes the list as it is.
         """
     )
     left_out = figure[list[dict[str, str]]]("The `name` of each policy that cannot apply, and the `reason`.")
     conclusion = figure[str]("What the optimum is worth, in words.")
     optimal = figure[bool]("Whether it is proven that no schedule does better than the first row.")
+    cost_unit = figure[str | None]('The currency of costs, or "g" for carbon. None without a price.')
+    price = figure[dict[str, str] | None]("The `series`, `unit` and any `zone` of the price that was used.")
 
     def __init__(self, study: Study, against: _native.Schedule | None) -> None:
         super().__init__(study, _native.Comparison, against)
@@ -37,15 +41,17 @@ class Comparison(Result[_native.Comparison]):
 
     def schedule(self, policy: str = "optimal") -> Columns:
         """The schedule of the policy with this name, in the columns of `Plan.schedule`."""
-        return self._study.jobs._placed(self._solved.schedule(policy))
+        return self._study.placed(self._solved.schedule(policy))
 
     def __repr__(self) -> str:
-        return f"Comparison({', '.join('{name}: {energy:.6g} J'.format_map(row) for row in self.policies)})"
+        key, unit = ("energy", "J") if self.cost_unit is None else ("cost", self.cost_unit)
+        rows = (f"{row['name']}: {row[key]:.6g} {unit}".rstrip() for row in self.policies)
+        return f"Comparison({', '.join(rows)})"
 
 
 @spelled_out
 def compare(
-    release: Values | Jobs | FilePath,
+    release: Values | Jobs | FilePath | Frame | None = None,
     work: Values | None = None,
     *,
     against: Schedule | None = None,

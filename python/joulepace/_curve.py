@@ -1,5 +1,6 @@
 """`curve` and its result."""
 
+import json
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import Any, Unpack, overload
@@ -14,7 +15,7 @@ from ._lazy import lazy
 from ._scalars import Kind
 from ._study import Result, Study, StudyKeywords
 from ._summary import figure
-from ._types import Columns, FilePath, Floats, Values
+from ._types import Columns, FilePath, Floats, Frame, Values
 
 
 class Curve(Result[_native.Curve]):
@@ -23,15 +24,18 @@ class Curve(Result[_native.Curve]):
     Its points have `energy`, the time under the name of `objective`, and `seconds_per_joule`: what one
     more joule buys, or NaN where the curve is vertical or has no formula. With several cores, or if one is
     not proven optimal, they have a `lower_bound` on the time too, which is NaN where the point is proven.
+    With a `price` they have a `cost`, and with a `battery` its `battery_life`.
     """
 
     __module__ = "joulepace"
 
     objective = figure[str]('What the times measure: "makespan", "max_latency" or "mean_latency".')
+    cost_unit = figure[str | None]('The currency of costs, or "g" for carbon. None without a price.')
+    price = figure[dict[str, str] | None]("The `series`, `unit` and any `zone` of the price that was used.")
 
     def __init__(self, study: Study) -> None:
         super().__init__(study, _native.Curve)
-        self._figures = {"objective": self._solved.objective}
+        self._figures = json.loads(self._solved.known()) | {"objective": self._solved.objective}
 
     @property
     def optimal(self) -> bool:
@@ -103,7 +107,7 @@ def _amounts(given: Any, name: str, *kinds: Kind) -> Floats | list[Any]:
 
 @spelled_out
 def curve(
-    release: Values | Jobs | FilePath,
+    release: Values | Jobs | FilePath | Frame | None = None,
     work: Values | None = None,
     *,
     points: int | None = None,

@@ -19,7 +19,7 @@ _NEEDED = ("job", "start", "end", "speed")
 
 
 def read_schedule(given: Any, name: str, study: Study) -> _native.Schedule:
-    clock = study.jobs._clock
+    clock = study.clock
     has_other_unit = clock.kind == "number" and study.jobs._trace.facts()["time_unit"] != "s"
     if has_other_unit and not isinstance(given, Plan):
         study.notes.append(
@@ -30,11 +30,11 @@ def read_schedule(given: Any, name: str, study: Study) -> _native.Schedule:
         return _native.Schedule.read(study.native, given, clock.kind != "number")
     if isinstance(given, Plan):
         # In seconds, a plan's instants have digits that datetimes lack.
-        columns, own = given._solved.schedule(), given._study.jobs
-        if own._clock == clock:
-            columns["job"] = own._ids(columns["job"])
+        columns, own = given._solved.schedule(), given._study
+        if own.clock == clock:
+            columns["job"] = own.ids(columns["job"])
             return _of_columns(columns, name, study, Clock("number", 0, None))
-        given = own._placed(columns)
+        given = own.placed(columns)
     return _of_columns(given, name, study, clock)
 
 

@@ -1,7 +1,7 @@
 """The types in public signatures."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any, Protocol, SupportsFloat, TypeAlias
 
@@ -22,12 +22,16 @@ class HasColumns(Protocol):
 
 
 Values: TypeAlias = Sequence[Any] | HasArray
+#: A data frame, a mapping of columns, or a list of records.
+Frame: TypeAlias = HasColumns | Sequence[Mapping[str, Any]]
 Columns: TypeAlias = dict[str, NDArray[Any]]
 Floats: TypeAlias = NDArray[np.float64]
 FilePath: TypeAlias = str | os.PathLike[str]
 
 Amount: TypeAlias = SupportsFloat | str
 Duration: TypeAlias = Amount | timedelta | np.timedelta64
+#: Its power, and the energy and perhaps the time to wake.
+SleepState: TypeAlias = str | tuple[Amount, Amount] | tuple[Amount, Amount, Duration]
 When: TypeAlias = Duration | date | np.datetime64
 #: A float, datetime, datetime64 or timedelta64: whichever suits the releases.
 Instant: TypeAlias = Any

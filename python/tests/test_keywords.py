@@ -9,7 +9,7 @@ import pytest
 import joulepace
 
 RELEASE, WORK = [0, 5, 6], [5, 2, 1]
-FUNCTIONS = ["plan", "curve", "check", "compare", "audit", "read_jobs", "read_cpu", "read_cpus"]
+FUNCTIONS = ["plan", "curve", "check", "compare", "audit", "fit", "read_jobs", "read_cpu", "read_cpus"]
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

@@ -1,4 +1,4 @@
-//! Power tables, which Python keeps as plain data.
+//! Power tables, which Python keeps as dictionaries.
 
 use std::path::PathBuf;
 
@@ -12,85 +12,69 @@ use pyo3::types::PyDict;
 use crate::errors::{WORDING, raised};
 use crate::keywords::options;
 
-/// Speed, power, frequency and power limit.
-type Point = (f64, f64, Option<f64>, Option<f64>);
+/// A [`PowerTable`] with its fields by name. A point is its speed, power, frequency and power limit.
+pub(crate) type Fields<'py> = Bound<'py, PyDict>;
 
-/// In Python it is a dictionary.
-#[derive(FromPyObject, IntoPyObject)]
-#[pyo3(from_item_all)]
-pub(crate) struct PlainTable {
-    name: String,
-    points: Vec<Point>,
-    idle_power: Option<f64>,
-    speed_unit: Option<String>,
-    nodes: Option<u64>,
-    #[pyo3(default)]
-    host_cores: Option<u32>,
-    uses_voltage: bool,
-    notes: Vec<(String, Vec<String>)>,
+/// Makes both conversions from one list of the fields that cross as they are.
+macro_rules! conversions {
+    ($($field:ident),+) => {
+        fn fields_of(py: Python<'_>, table: PowerTable) -> PyResult<Fields<'_>> {
+            let fields = PyDict::new(py);
+            let points = table.points.iter().map(|it| (it.speed, it.power, it.frequency, it.power_limit));
+            fields.set_item("points", points.collect::<Vec<_>>())?;
+            $(fields.set_item(stringify!($field), table.$field)?;)+
+            Ok(fields)
+        }
+
+        pub(crate) fn table_of(fields: &Fields<'_>) -> PyResult<PowerTable> {
+            let field = |name| fields.as_any().get_item(name);
+            let points = field("points")?.extract::<Vec<_>>()?.into_iter().map(point).collect();
+            Ok(PowerTable { points, $($field: field(stringify!($field))?.extract()?),+ })
+        }
+    };
 }
 
-impl From<CpuTable> for PlainTable {
-    fn from(table: CpuTable) -> Self {
-        let PowerTable { name, points, idle_power, speed_unit, nodes, host_cores, uses_voltage, notes } =
-            PowerTable::new(table, &WORDING);
-        let points =
-            points.iter().map(|point| (point.speed, point.power, point.frequency, point.power_limit));
-        Self {
-            name,
-            points: points.collect(),
-            idle_power,
-            speed_unit,
-            nodes,
-            host_cores,
-            uses_voltage,
-            notes,
-        }
-    }
+conversions!(name, idle_power, speed_unit, nodes, host_cores, uses_voltage, notes);
+
+fn point((speed, power, frequency, power_limit): (f64, f64, Option<f64>, Option<f64>)) -> OperatingPoint {
+    let mut point = OperatingPoint::new(speed, power);
+    (point.frequency, point.power_limit) = (frequency, power_limit);
+    point
 }
 
-impl From<PlainTable> for PowerTable {
-    fn from(
-        PlainTable { name, points, idle_power, speed_unit, nodes, host_cores, uses_voltage, notes }: PlainTable,
-    ) -> Self {
-        let points = points.into_iter().map(|(speed, power, frequency, power_limit)| {
-            let mut point = OperatingPoint::new(speed, power);
-            (point.frequency, point.power_limit) = (frequency, power_limit);
-            point
-        });
-        Self {
-            name,
-            points: points.collect(),
-            idle_power,
-            speed_unit,
-            nodes,
-            host_cores,
-            uses_voltage,
-            notes,
-        }
-    }
+fn read(path: PathBuf, keywords: &Bound<'_, PyDict>, all: bool) -> PyResult<Vec<CpuTable>> {
+    let options = options(keywords)?.for_power_file();
+    let read = || if all { read_cpus(path, &options) } else { read_cpu(path, &options).map(|one| vec![one]) };
+    keywords.py().detach(read).map_err(raised)
 }
 
 /// All tables of a file, or the one to plan with.
 #[pyfunction]
-pub(crate) fn read_tables(
+pub(crate) fn read_tables<'py>(
     path: PathBuf,
-    keywords: &Bound<'_, PyDict>,
+    keywords: &Bound<'py, PyDict>,
     all: bool,
-) -> PyResult<Vec<PlainTable>> {
-    let options = options(keywords)?.for_power_file();
-    let read = || if all { read_cpus(path, &options) } else { read_cpu(path, &options).map(|one| vec![one]) };
-    Ok(keywords.py().detach(read).map_err(raised)?.into_iter().map(PlainTable::from).collect())
+) -> PyResult<Vec<Fields<'py>>> {
+    let fields = |table| fields_of(keywords.py(), PowerTable::new(table, &WORDING));
+    read(path, keywords, all)?.into_iter().map(fields).collect()
 }
 
-/// The JSON, the summary and the notes of `joulepace cpu`.
+/// The same, each with the JSON, the summary and the notes of `joulepace cpu` under `settings`.
 #[pyfunction]
-pub(crate) fn describe_cpu(
-    table: PlainTable,
-    keywords: &Bound<'_, PyDict>,
-) -> PyResult<(String, String, Vec<String>)> {
-    let table = PowerTable::from(table);
-    let hardware = Hardware::new(&options(keywords)?, Some(&table), &WORDING).map_err(raised)?;
-    let answer = [CpuAnswer { name: &table.name, hardware }];
-    Ok((CpuAnswer::json(&answer), answer[0].summary(), answer[0].hardware.notes.clone()))
+pub(crate) fn describe_tables<'py>(
+    path: PathBuf,
+    keywords: &Bound<'py, PyDict>,
+    settings: &Bound<'py, PyDict>,
+    all: bool,
+) -> PyResult<Vec<(Fields<'py>, String, String, Vec<String>)>> {
+    let settings = options(settings)?;
+    let describe = |mut table: CpuTable| {
+        let (repeats, table) = (std::mem::take(&mut table.repeats), PowerTable::new(table, &WORDING));
+        let hardware = Hardware::new(&settings, Some(&table), &WORDING).map_err(raised)?;
+        let answer = CpuAnswer { name: &table.name, hardware };
+        let json = CpuAnswer::json_with([(&answer, &repeats[..])].into_iter());
+        let (summary, notes) = (answer.summary_with(&repeats), answer.hardware.notes);
+        Ok((fields_of(keywords.py(), table)?, json, summary, notes))
+    };
+    read(path, keywords, all)?.into_iter().map(describe).collect()
 }

@@ -65,9 +65,15 @@ impl Curve {
         objective_key(self.curve.objective())
     }
 
-    /// On one core only a mean latency may lack a proof, so other points need not be solved to tell.
+    /// The JSON of `joulepace curve`, without its points.
+    fn known(&self) -> String {
+        let (study, objective) = (&*self.study.inner, self.curve.objective());
+        CurveAnswer { study, objective, points: Vec::new(), breakpoints: Vec::new() }.json()
+    }
+
+    /// On a plain core only a mean latency may lack a proof, so other points need not be solved to tell.
     fn is_optimal(&self, py: Python<'_>) -> PyResult<bool> {
-        if self.study.inner.processor.cores() == 1 && self.curve.objective() != Objective::MeanLatency {
+        if self.is_on_a_plain_core() && self.curve.objective() != Objective::MeanLatency {
             return Ok(true);
         }
         Ok(self.answer(py, CurveAnswer::POINTS)?.is_optimal())
@@ -106,10 +112,15 @@ impl Curve {
 }
 
 impl Curve {
-    /// The curve over makespan on one core is built once, and never looks at the jobs again.
+    fn is_on_a_plain_core(&self) -> bool {
+        let study = &self.study.inner;
+        study.processor.cores() == 1 && !study.sleeps() && !study.has_own_curves() && study.tariff.is_none()
+    }
+
+    /// The curve over makespan on a plain core is built once, and never looks at the jobs again.
     fn require_its_jobs(&self, py: Python<'_>) -> PyResult<()> {
-        match (self.curve.objective(), self.study.inner.processor.cores()) {
-            (Objective::Makespan, 1) => Ok(()),
+        match (self.curve.objective(), self.is_on_a_plain_core()) {
+            (Objective::Makespan, true) => Ok(()),
             _ => self.study.revisit(py, |_| ()),
         }
     }

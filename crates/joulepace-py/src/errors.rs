@@ -44,6 +44,8 @@ pub(crate) fn raised(failure: impl Into<Failure>) -> PyErr {
         Cause::NoPlan { why, max_speed } => {
             let limits = [
                 ("budget", why.budget),
+                ("lifetime", why.lifetime),
+                ("utilization", why.utilization),
                 ("finish_by", why.finish_by),
                 ("duration", why.duration),
                 ("max_latency", why.max_latency),

@@ -8,11 +8,13 @@ mod comparison;
 mod cpu;
 mod curve;
 mod errors;
+mod fit;
 mod held;
 mod keywords;
 mod plan;
 mod rows;
 mod schedule;
+mod signal;
 mod study;
 mod trace;
 
@@ -32,13 +34,15 @@ mod _native {
     use super::{
         audit::Audit,
         comparison::Comparison,
-        cpu::{describe_cpu, read_tables},
+        cpu::{describe_tables, read_tables},
         curve::Curve,
         errors::NoPlan,
+        fit::{fit, write_text},
         keywords::{option_help, unit_seconds},
         plan::Plan,
         run,
         schedule::Schedule,
+        signal::Signal,
         study::Study,
         trace::Trace,
     };

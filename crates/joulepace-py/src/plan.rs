@@ -13,6 +13,19 @@ pub(crate) struct Plan {
     plan: joulepace::Plan<'static>,
 }
 
+/// The figures that take a pass over the jobs, and no more. In Python it is a dictionary.
+#[derive(IntoPyObject)]
+struct Tally {
+    max_latency: f64,
+    mean_latency: f64,
+    blocks: usize,
+    switches: usize,
+    gap: Option<f64>,
+    racing_energy: Option<f64>,
+    cost: Option<f64>,
+    racing_cost: Option<f64>,
+}
+
 #[pymethods]
 impl Plan {
     #[new]
@@ -23,6 +36,24 @@ impl Plan {
 
     fn known(&self) -> String {
         PlanAnswer { study: &self.study.inner, plan: &self.plan }.known_json()
+    }
+
+    fn tally(&self, py: Python<'_>) -> PyResult<Tally> {
+        let plan = &self.plan;
+        self.study.revisit(py, |_| Tally {
+            max_latency: plan.max_latency(),
+            mean_latency: plan.mean_latency(),
+            blocks: plan.blocks().count(),
+            switches: plan.switches(),
+            gap: plan.gap(),
+            racing_energy: plan.racing_energy(),
+            cost: plan.cost(),
+            racing_cost: plan.racing_cost(),
+        })
+    }
+
+    fn percentiles(&self, py: Python<'_>) -> PyResult<[f64; 3]> {
+        self.study.revisit(py, |_| self.plan.latency_percentiles())
     }
 
     fn json(&self, py: Python<'_>) -> PyResult<String> {

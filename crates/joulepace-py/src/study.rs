@@ -6,13 +6,15 @@ use std::sync::Arc;
 
 use joulepace::{Goal, Jobs, Processor};
 use joulepace_io::output::{OutputFile, ensure_distinct};
+use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::cpu::PlainTable;
+use crate::cpu::{Fields, table_of};
 use crate::errors::{WORDING, raised};
 use crate::held::Watch;
 use crate::keywords::options;
+use crate::signal::Signal;
 use crate::trace::Trace;
 
 /// Where a report goes, the files that its result was read from, and the call that made it.
@@ -31,17 +33,31 @@ impl Study {
     fn new(
         py: Python<'_>,
         trace: &Trace,
-        table: Option<PlainTable>,
+        tables: Vec<Fields<'_>>,
+        signal: Option<&Signal>,
         keywords: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
-        let (options, table) = (options(keywords)?, table.map(Into::into));
-        let study = py.detach(|| joulepace_study::Study::new(trace.inner.clone(), table, options, &WORDING));
+        let (options, tables) = (options(keywords)?, tables.iter().map(table_of).collect::<PyResult<_>>()?);
+        let signal = signal.map(|signal| signal.0.clone());
+        let study =
+            py.detach(|| joulepace_study::Study::new(trace.inner.clone(), tables, signal, options, &WORDING));
         Ok(Self { inner: Arc::new(study.map_err(raised)?), watch: trace.watch.clone() })
     }
 
-    #[getter]
-    fn notes(&self) -> Vec<String> {
-        self.inner.notes.clone()
+    /// The notes, how many jobs are planned and skipped, and whether they were unrolled from tasks.
+    fn facts(&self) -> (Vec<String>, (usize, usize), bool) {
+        let joulepace_study::Study { notes, jobs, skipped, periodic, .. } = &*self.inner;
+        (notes.clone(), (jobs.len(), *skipped), periodic.is_some())
+    }
+
+    /// The origin in nanoseconds, whether instants are dates, and the seconds that they are ahead of UTC.
+    fn clock(&self) -> (i128, bool, Option<i32>) {
+        let clock = &self.inner.clock;
+        (clock.origin_nanos(), clock.is_dates(), clock.zone_offset())
+    }
+
+    fn names(&self, jobs: Bound<'_, PyArray1<i64>>) -> PyResult<Vec<String>> {
+        Ok(jobs.to_vec()?.into_iter().map(|job| self.inner.id(job as usize).into_owned()).collect())
     }
 }
 

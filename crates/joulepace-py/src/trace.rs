@@ -6,7 +6,7 @@ use joulepace::{Error, Jobs, message};
 use joulepace_io::{Clock, ClusterLog, Ids};
 use joulepace_study::show::counted;
 use joulepace_study::{Failure, in_input_order, read_trace};
-use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
+use numpy::{Element, IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
@@ -28,7 +28,28 @@ struct Facts {
     /// For a cluster log: the fields of [`ClusterLog`].
     #[pyo3(default)]
     cluster_log: Option<(Option<u64>, Option<u64>, bool)>,
+    /// The names of the kinds.
+    kinds: Vec<String>,
     notes: Vec<String>,
+}
+
+type Column<'py, T> = Bound<'py, PyArray1<T>>;
+
+/// A value for each job of the input. In Python they are a dictionary.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct JobColumns<'py> {
+    release: Column<'py, f64>,
+    work: Column<'py, f64>,
+    deadline: Option<Column<'py, f64>>,
+    core: Option<Column<'py, u32>>,
+    period: Option<Column<'py, f64>>,
+    stall: Option<Column<'py, f64>>,
+    kind: Option<Column<'py, u32>>,
+}
+
+fn copied<T: Element>(column: Option<Column<'_, T>>) -> PyResult<Option<Vec<T>>> {
+    Ok(column.map(|column| column.to_vec()).transpose()?)
 }
 
 #[pyclass(frozen, module = "joulepace._native")]
@@ -43,21 +64,19 @@ impl Trace {
     fn new(
         py: Python<'_>,
         facts: Facts,
-        release: Bound<'_, PyArray1<f64>>,
-        work: Bound<'_, PyArray1<f64>>,
-        deadline: Option<Bound<'_, PyArray1<f64>>>,
-        core: Option<Bound<'_, PyArray1<u32>>>,
+        columns: JobColumns<'_>,
         names: Option<Vec<String>>,
     ) -> PyResult<Self> {
+        let JobColumns { release, work, deadline, core, period, stall, kind } = columns;
         let (release, work, deadline) =
             (Held::new(release)?, Held::new(work)?, deadline.map(Held::new).transpose()?);
-        let core = core.map(|core| core.to_vec()).transpose()?;
+        let (core, periods, stall, kind) = (copied(core)?, copied(period)?, copied(stall)?, copied(kind)?);
         let clock = match facts.is_dates {
             true => Clock::dates(facts.origin_nanos, facts.zone_offset),
             false => Clock::numbers(facts.origin_nanos),
         };
         let clock = clock.with_unit(facts.time_unit.parse().map_err(raised)?);
-        let Facts { work_is_runtime, work_unit, cluster_log, mut notes, .. } = facts;
+        let Facts { work_is_runtime, work_unit, cluster_log, kinds, mut notes, .. } = facts;
         py.detach(|| {
             let mut jobs = Jobs::new(release, work).map_err(raised)?;
             jobs = deadline
@@ -65,6 +84,8 @@ impl Trace {
                 .try_fold(jobs, Jobs::with_deadline)
                 .map_err(|error| on_clock(error, &clock))?;
             jobs = core.into_iter().try_fold(jobs, Jobs::with_core).map_err(raised)?;
+            jobs = stall.into_iter().try_fold(jobs, Jobs::with_stall).map_err(raised)?;
+            jobs = kind.into_iter().try_fold(jobs, Jobs::with_kind).map_err(raised)?;
             let (skipped, watch) = (jobs.skipped(), Watch::over(&jobs));
             let ids =
                 names.map_or_else(|| Ids::rows(jobs.len() + skipped), |names| distinct(&names, &mut notes));
@@ -75,6 +96,7 @@ impl Trace {
             let mut inner =
                 joulepace_io::Trace::new(jobs, ids, clock, notes.into_iter().map(Into::into).collect());
             (inner.work_is_runtime, inner.work_unit) = (work_is_runtime, work_unit);
+            (inner.periods, inner.kinds) = (periods, kinds);
             inner.cluster_log = cluster_log.map(|(processors, nodes, counts_nodes)| ClusterLog {
                 processors,
                 nodes,
@@ -96,8 +118,12 @@ impl Trace {
         (self.inner.jobs.len(), self.inner.skipped)
     }
 
+    fn has_kinds(&self) -> bool {
+        !self.inner.kinds.is_empty()
+    }
+
     fn facts(&self) -> Facts {
-        let joulepace_io::Trace { clock, work_is_runtime, work_unit, cluster_log, note_parts, .. } =
+        let joulepace_io::Trace { clock, work_is_runtime, work_unit, cluster_log, kinds, note_parts, .. } =
             &self.inner;
         Facts {
             origin_nanos: clock.origin_nanos(),
@@ -107,21 +133,26 @@ impl Trace {
             work_is_runtime: *work_is_runtime,
             work_unit: work_unit.clone(),
             cluster_log: cluster_log.map(|log| (log.processors, log.nodes, log.counts_nodes)),
+            kinds: kinds.clone(),
             notes: note_parts.iter().map(|note| WORDING.text(note)).collect(),
         }
     }
 
     /// The columns that make these jobs again, in the input's order. Skipped jobs have zeros.
-    fn columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+    fn columns<'py>(&self, py: Python<'py>) -> PyResult<JobColumns<'py>> {
         py.detach(|| self.watch.require_unchanged())?;
-        let (jobs, columns) = (&self.inner.jobs, PyDict::new(py));
-        let array = |values: &[f64]| in_input_order(jobs, values.iter().copied(), 0.0).into_pyarray(py);
-        let cores = jobs.core().map(|cores| in_input_order(jobs, cores.iter().copied(), 0).into_pyarray(py));
-        columns.set_item("release", array(jobs.release()))?;
-        columns.set_item("work", array(jobs.work()))?;
-        columns.set_item("deadline", jobs.deadline().map(array))?;
-        columns.set_item("core", cores)?;
-        Ok(columns)
+        let jobs = &self.inner.jobs;
+        let reals = |values: &[f64]| in_input_order(jobs, values.iter().copied(), 0.0).into_pyarray(py);
+        let wholes = |values: &[u32]| in_input_order(jobs, values.iter().copied(), 0).into_pyarray(py);
+        Ok(JobColumns {
+            release: reals(jobs.release()),
+            work: reals(jobs.work()),
+            deadline: jobs.deadline().map(reals),
+            core: jobs.core().map(wholes),
+            period: self.inner.periods.clone().map(|periods| periods.into_pyarray(py)),
+            stall: jobs.stall().map(reals),
+            kind: jobs.kind().map(wholes),
+        })
     }
 
     fn names<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
