@@ -83,17 +83,20 @@ impl Price {
     /// The steps that overlap `span`.
     pub(crate) fn within(&self, span: Range<f64>) -> &[PriceStep] {
         let from_start = &self.0[self.0.partition_point(|step| step.end <= span.start)..];
-        &from_start[..from_start.partition_point(|step| step.start < span.end)]
+        match from_start {
+            // Most pieces of a schedule lie in one step.
+            [only, ..] if only.start < span.end && span.end <= only.end => &from_start[..1],
+            _ => &from_start[..from_start.partition_point(|step| step.start < span.end)],
+        }
     }
 
-    /// The parts of `span` between changes, each with the price of a joule. Time with no price goes with
+    /// The parts of `span` in each step, with the price of a joule. Time with no price goes with
     /// the step before it, or else the first.
     pub(crate) fn cut(&self, span: Range<f64>) -> impl Iterator<Item = (Range<f64>, f64)> + '_ {
         let first = self.0.partition_point(|step| step.start <= span.start).saturating_sub(1);
         let (mut steps, mut now) = (self.0[first..].iter().peekable(), span.start);
         std::iter::from_fn(move || {
             let per_kwh = steps.next().filter(|_| now < span.end)?.per_kwh;
-            while steps.next_if(|next| next.start < span.end && next.per_kwh == per_kwh).is_some() {}
             let end = steps.peek().map_or(span.end, |next| next.start.min(span.end));
             Some((std::mem::replace(&mut now, end)..end, per_kwh / JOULES_PER_KWH))
         })

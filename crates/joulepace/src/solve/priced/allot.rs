@@ -119,7 +119,7 @@ struct Customer {
     job: u32,
     openings: Range<usize>,
     left: Sum,
-    /// What may still be left undone.
+    /// What it may still give up, where rounding leaves a sliver or overfills a slot.
     spare: f64,
 }
 
@@ -127,10 +127,13 @@ struct Customer {
 #[derive(Default)]
 struct Tier {
     openings: Vec<Opening>,
+    /// How many openings lie before the latest release.
+    passed: usize,
     customers: Vec<Customer>,
     backlog: Backlog,
-    by_end: Vec<u32>,
-    /// Places in `customers`, which is in release order.
+    /// The end of each customer's openings, and its place.
+    by_end: Vec<(u32, u32)>,
+    /// Places in `customers`, which is in order of their openings.
     waiting: BinaryHeap<u32>,
 }
 
@@ -145,7 +148,14 @@ impl Tier {
 
     /// Adds a job whose slots have been added.
     fn add_job(&mut self, &Claim { first, end, job, work }: &Claim, portions: &mut Vec<Portion>) {
-        let [start, end] = [first, end].map(|slot| self.openings.partition_point(|own| own.slot < slot));
+        self.passed += self.openings[self.passed..].iter().take_while(|own| own.slot < first).count();
+        let start = self.passed;
+        let end = match self.openings.last() {
+            Some(last) if last.slot >= end => {
+                start + self.openings[start..].partition_point(|own| own.slot < end)
+            }
+            _ => self.openings.len(),
+        };
         match start < end {
             true => self.customers.push(Customer {
                 job,
@@ -160,36 +170,44 @@ impl Tier {
 
     /// Adds the portions, and leaves the tier empty.
     fn serve(&mut self, portions: &mut Vec<Portion>) {
-        let Self { openings, customers, backlog, by_end, waiting } = self;
+        let Self { openings, passed, customers, backlog, by_end, waiting } = self;
+        customers.sort_by_key(|customer| (customer.openings.start, customer.openings.end));
         let released = customers.iter().map(|customer| (customer.openings.start, customer.left.value()));
         backlog.reset(openings.iter().map(|opening| opening.most), released);
         by_end.clear();
-        by_end.extend(0..customers.len() as u32);
-        by_end.sort_unstable_by_key(|&place| (customers[place as usize].openings.end, place));
+        by_end
+            .extend(customers.iter().zip(0..).map(|(customer, place)| (customer.openings.end as u32, place)));
+        by_end.sort_unstable_by_key(|&(end, _)| end);
         let known = portions.len();
         for (index, opening) in openings.iter().enumerate().rev() {
-            while let Some(place) = by_end.pop_if(|place| customers[*place as usize].openings.end > index) {
+            while let Some((_, place)) = by_end.pop_if(|(end, _)| *end as usize > index) {
                 waiting.push(place);
             }
-            let mut free = Sum::from(backlog.at(index).max(opening.least).min(opening.stretched));
             let bulk = 0.5 * if opening.least > 0.0 { opening.least } else { opening.most };
+            let mut taken = Sum::default();
             while let Some(&place) = waiting.peek() {
                 let customer = &mut customers[place as usize];
-                let (left, is_last_chance) = (customer.left.value(), customer.openings.start == index);
-                if !is_last_chance && free.value() <= 0.0 {
+                let (whole, is_last_chance) = (customer.left.value(), customer.openings.start == index);
+                // The backlog is asked anew for each job, so that a large one's rounding stays with it.
+                let owed = -taken.since(opening.least);
+                let needed =
+                    if owed >= whole && opening.least < opening.most { owed } else { backlog.at(index) };
+                let given_up = (needed + taken.since(opening.most)).min(customer.spare).min(whole).max(0.0);
+                let (left, free) =
+                    (whole - given_up, owed.max(needed - given_up).min(-taken.since(opening.stretched)));
+                if !is_last_chance && free <= 0.0 {
                     break;
                 }
-                let is_done = is_last_chance || left <= free.value() + customer.spare;
-                // What rounding leaves too much is given up, as far as the job can spare it.
-                let work =
-                    if is_done { free.value().max(left - customer.spare).min(left) } else { free.value() };
+                customer.spare -= given_up;
+                let is_done = is_last_chance || left <= free + customer.spare;
+                let work = if is_done { free.max(left - customer.spare).min(left) } else { free };
                 if work <= customer.spare && work < bulk {
                     customer.spare -= work.max(0.0);
                 } else {
                     portions.push(Portion { slot: opening.slot, job: customer.job, work });
                 }
-                backlog.remove(customer.openings.start, if is_done { left } else { work });
-                (customer.left, free) = (customer.left + -work, free + -work);
+                backlog.remove(customer.openings.start, if is_done { whole } else { work + given_up });
+                (customer.left, taken) = (customer.left + -work + -given_up, taken + work);
                 if !is_done {
                     break;
                 }
@@ -199,5 +217,6 @@ impl Tier {
         portions[known..].reverse();
         openings.clear();
         customers.clear();
+        *passed = 0;
     }
 }

@@ -14,6 +14,8 @@ mod market;
 mod supply;
 mod writer;
 
+use std::ops::Range;
+
 use super::solution::{PROVEN, Solution};
 use crate::error::{Error, Result};
 use crate::message;
@@ -24,6 +26,7 @@ use crate::shape::{Claim, Splitter};
 use allot::{Allotment, PricedSlot};
 use market::{Bid, Hours, WorkMarket};
 use supply::{Offer, Supply};
+use writer::Spending;
 
 /// The cheapest plan within time limits that top speed meets, and a cost that no plan beats.
 pub(crate) fn cheapest<'a>(problem: &Problem, lanes: &[Lane<'a>]) -> Result<(Solution<'a>, f64)> {
@@ -31,10 +34,10 @@ pub(crate) fn cheapest<'a>(problem: &Problem, lanes: &[Lane<'a>]) -> Result<(Sol
         unreachable!("this method is chosen for a price, which comes with a horizon")
     };
     let supply = Supply::new(problem.power());
-    let mut splitter = Splitter::new(WorkMarket::new(&supply));
-    let (mut pieces, mut proof) = (Vec::with_capacity(lanes.len()), Reckoning::default());
+    let (mut pieces, mut proof, mut spending) = (Vec::new(), CostProof::default(), Spending::default());
     for lane in lanes {
         let windows = problem.windows(&lane.jobs);
+        let mut splitter = Splitter::new(WorkMarket::new(&supply));
         let (slots, claims) = cut(&mut splitter, windows, price);
         if problem.power().top_speed().is_none() && slots.iter().any(|slot| slot.price < 0.0) {
             let cause = " is negative while a job may run, so a faster plan would always earn more; set ";
@@ -42,21 +45,22 @@ pub(crate) fn cheapest<'a>(problem: &Problem, lanes: &[Lane<'a>]) -> Result<(Sol
         }
         let mut bids = vec![Bid::LOWEST; windows.len()];
         splitter.solve(&mut bids);
+        drop(splitter);
         let offers: Vec<Offer> = bids.into_iter().map(|bid| bid.offer).collect();
         if !offers.iter().all(|offer| offer.cost.is_finite()) {
             return Err(Error::out_of_range());
         }
         let allotment = Allotment::new(&supply, slots, &claims, &offers);
         proof.add(&supply, &allotment.slots, &claims, &offers);
-        pieces.push(writer::pieces(&supply, windows, &allotment));
-        proof.add_spending(&supply, &allotment);
+        pieces.push(writer::pieces(&supply, windows, &allotment, &mut spending));
     }
     let solution = Solution::written(problem, lanes, pieces)?;
     let idle_power = problem.power().idle() * problem.cores() as f64;
     let idling = price.cut(problem.origin..horizon).map(|(span, price)| price * (span.end - span.start));
-    let turnover = proof.turnover + idle_power * idling.map(f64::abs).sum::<f64>();
+    let turnover = spending.turnover + idle_power * idling.map(f64::abs).sum::<f64>();
     let rounding = 2.0 * tick(proof.pay, 0.0);
-    let bound = match proof.spent.since(proof.bound) <= PROVEN * turnover + rounding {
+    // Where the two meet, the plan's own figure is given, since its written instants are rounded.
+    let bound = match spending.cost.since(proof.bound) <= PROVEN * turnover + rounding {
         true => solution.cost(problem),
         false => {
             Some((proof.bound + idle_power * price.of_a_watt(problem.origin..horizon)).value() - rounding)
@@ -72,13 +76,23 @@ fn cut(
     price: &Price,
 ) -> (Vec<PricedSlot>, Vec<Claim>) {
     let (mut slots, mut released, mut open_until) = (Vec::new(), 0, f64::NEG_INFINITY);
-    splitter.fill(windows, |span, hours| {
-        while windows.release.get(released).is_some_and(|&release| release <= span.start) {
+    let (mut prices, mut step) =
+        (price.cut(windows.release[0]..f64::INFINITY), (0.0..f64::NEG_INFINITY, 0.0));
+    splitter.fill(windows, |Range { mut start, end }, hours| {
+        while windows.release.get(released).is_some_and(|&release| release <= start) {
             (open_until, released) = (open_until.max(windows.due(released)), released + 1);
         }
-        for (span, price) in price.cut(span).take_while(|(span, _)| span.start < open_until) {
-            hours.push(Hours { price, seconds: span.end - span.start });
-            slots.push(PricedSlot { start: span.start, end: span.end, price, offer: Offer::LOWEST });
+        if start >= open_until {
+            prices = price.cut(end..f64::INFINITY);
+        }
+        while start < end.min(open_until) {
+            while step.0.end <= start {
+                step = prices.next().expect("the last price has no end");
+            }
+            let slot = PricedSlot { start, end: end.min(step.0.end), price: step.1, offer: Offer::LOWEST };
+            hours.push(Hours { price: slot.price, seconds: slot.seconds() });
+            slots.push(slot);
+            start = slot.end;
         }
     });
     let mut claims = splitter.claims.clone();
@@ -86,19 +100,15 @@ fn cut(
     (slots, claims)
 }
 
-/// The two sides of the proof, both without the cost of idling throughout.
+/// A bound on the cost beyond idling, which holds whatever the offers are.
 #[derive(Default)]
-struct Reckoning {
-    /// It holds whatever the offers are.
+struct CostProof {
     bound: Sum,
-    /// What the plan costs before its instants are rounded.
-    spent: Sum,
-    /// The jobs' pay and `spent` with every term taken as positive. Rounding goes by these.
+    /// The jobs' pay with every term taken as positive. The bound's rounding goes by it.
     pay: f64,
-    turnover: f64,
 }
 
-impl Reckoning {
+impl CostProof {
     fn add(&mut self, supply: &Supply<'_>, slots: &[PricedSlot], claims: &[Claim], offers: &[Offer]) {
         for (claim, offer) in claims.iter().zip(offers) {
             self.bound += offer.cost * claim.work;
@@ -107,15 +117,6 @@ impl Reckoning {
         for alike in slots.chunk_by(|a, b| (a.price, a.offer) == (b.price, b.offer)) {
             let seconds = alike.iter().map(PricedSlot::seconds).sum::<Sum>().value();
             self.bound += -seconds * supply.surplus(alike[0].price, alike[0].offer.cost);
-        }
-    }
-
-    fn add_spending(&mut self, supply: &Supply<'_>, allotment: &Allotment) {
-        for (slot, portions) in allotment.by_slot() {
-            let speed = portions.iter().map(|portion| portion.work).sum::<f64>() / slot.seconds();
-            let cost = slot.price * slot.seconds() * supply.power_above_idle(slot.price, speed);
-            self.spent += cost;
-            self.turnover += cost.abs();
         }
     }
 }

@@ -125,24 +125,17 @@ impl<'m> Supply<'m> {
         }
     }
 
-    /// The envelope at a mean `speed`, less the idle power.
-    pub(super) fn power_above_idle(&self, price: f64, speed: f64) -> f64 {
-        let (corners, speed) = (self.corners(price), speed.min(self.power.top()));
-        let slow = corners[1..].partition_point(|corner| corner.speed <= speed);
-        let watts = match corners.get(slow + 1) {
-            Some(fast) => corners[slow].power + fast.slope * (speed - corners[slow].speed),
-            None => self.power.at(speed).unwrap_or(corners[slow].power),
-        };
-        watts - self.power.idle()
-    }
-
     /// The most that a second can earn beyond idling, when a unit of work is paid `pay`. It goes by the
     /// real points, so a fault in the envelopes cannot make a bound wrong.
     pub(super) fn surplus(&self, price: f64, pay: f64) -> f64 {
         let idle = self.power.idle();
-        let earned = |&(speed, power): &(f64, f64)| pay * speed - price * (power - idle);
+        // A tie goes to the slower point: its rounding would add up over a long window.
+        let better = |best: f64, &(speed, power): &(f64, f64)| match pay * speed - price * (power - idle) {
+            earned if earned > best + tick(pay * speed, best) => earned,
+            _ => best,
+        };
         match price {
-            ..0.0 => self.extremes.iter().map(earned).fold(0.0, f64::max),
+            ..0.0 => self.extremes.iter().fold(0.0, better),
             0.0 if pay > 0.0 => pay * self.power.top(),
             0.0 => 0.0,
             _ => price * (self.power.surplus(pay / price) + idle),

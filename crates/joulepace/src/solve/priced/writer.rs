@@ -17,10 +17,22 @@ const SNAP: f64 = 1e-11;
 /// The share of a job's work that crawling through its whole window would do.
 const CRAWL: f64 = 1e-15;
 
-/// One lane's pieces in order of time.
-pub(super) fn pieces(supply: &Supply<'_>, windows: Windows<'_>, allotment: &Allotment) -> Vec<Piece> {
+/// What pieces cost beyond idling before their instants are rounded, and that with every term positive.
+#[derive(Default)]
+pub(super) struct Spending {
+    pub(super) cost: Sum,
+    pub(super) turnover: f64,
+}
+
+/// One lane's pieces in order of time. Adds to `spending`.
+pub(super) fn pieces(
+    supply: &Supply<'_>,
+    windows: Windows<'_>,
+    allotment: &Allotment,
+    spending: &mut Spending,
+) -> Vec<Piece> {
     let pieces = Vec::with_capacity(windows.len());
-    let mut writer = PieceWriter { supply, windows, pieces, queue: Vec::new(), leeway: Vec::new() };
+    let mut writer = PieceWriter { supply, windows, pieces, spending, queue: Vec::new(), leeway: Vec::new() };
     let mut spell: Option<Spell> = None;
     let mut offered = (f64::NAN, Offer::LOWEST, 0.0);
     let (mut released, mut longest_open) = (0, 0);
@@ -90,6 +102,17 @@ impl Spell {
         )
     }
 
+    /// The work at each speed, starting with `first`, that makes `work` take `seconds`. A first part that
+    /// lasts no longer than `rounding` is left out.
+    fn mix(&self, work: f64, seconds: f64, first: f64, rounding: f64) -> [(f64, f64); 2] {
+        let Self { slow, fast, .. } = *self;
+        // The slow part is worked out, since the same error in its work would take more time.
+        let at_slow = (slow * ((fast * seconds - work) / (fast - slow))).clamp(0.0, work);
+        let (slow_part, fast_part) = ((at_slow, slow), (work - at_slow, fast));
+        let [before, after] = if first == slow { [slow_part, fast_part] } else { [fast_part, slow_part] };
+        if before.0 / slow > rounding { [before, after] } else { [(work, after.1), (0.0, after.1)] }
+    }
+
     fn takes_in(&self, next: &Self) -> bool {
         (self.slow < self.fast && next.is_busy)
             && (self.span.end, self.price) == (next.span.start, next.price)
@@ -101,6 +124,7 @@ struct PieceWriter<'w> {
     supply: &'w Supply<'w>,
     windows: Windows<'w>,
     pieces: Vec<Piece>,
+    spending: &'w mut Spending,
     /// The jobs of the spell at hand and their work, in order.
     queue: Vec<(usize, f64)>,
     /// The earliest and latest end of each of those, last first.
@@ -119,26 +143,24 @@ impl PieceWriter<'_> {
         let (mut now, mut written) = (Sum::from(start), start);
         let mut queue = std::mem::take(&mut self.queue);
         for (index, &(job, work)) in queue.iter().enumerate() {
-            let (other, mut switched) = (if speed == slow { fast } else { slow }, 0.0);
+            let mut parts = [(work, speed), (0.0, speed)];
             if let Some((earliest, latest)) = self.leeway.pop() {
                 let unswitched = now + work / speed;
-                let miss = if speed == slow { unswitched.since(latest) } else { earliest.since(unswitched) };
-                if miss > rounding.min(tick(start, unswitched.value())) {
-                    switched = miss * slow * (fast / (fast - slow));
-                    switched = if switched < work * (1.0 - SNAP) { switched } else { work };
+                let (bound, side) = if speed == slow { (latest, 1.0) } else { (earliest, -1.0) };
+                let rounding = rounding.min(tick(start, bound.value()));
+                if side * unswitched.since(bound) > rounding {
+                    parts = spell.mix(work, bound.since(now), speed, rounding);
                 }
             }
-            let is_last = |is_second: bool| index + 1 == queue.len() && (is_second || switched == 0.0);
-            for (part, at, is_last) in
-                [(work - switched, speed, is_last(false)), (switched, other, is_last(true))]
-            {
-                if part > 0.0 {
-                    now += part / at;
-                    let until = if is_last && spell.is_busy { end } else { now.value().min(end) };
-                    let from = written.max(self.windows.release[job]);
-                    (written, speed) = (until.min(self.windows.due(job)).max(from), at);
-                    self.push(job, from..written, at, part);
-                }
+            let count = 1 + usize::from(parts[1].0 > 0.0);
+            for (place, &(part, at)) in parts[..count].iter().enumerate() {
+                let (release, is_last) =
+                    (self.windows.release[job], (index + 1, place + 1) == (queue.len(), count));
+                now = now.at_least(release) + part / at;
+                let until = if is_last && spell.is_busy { end } else { now.value().min(end) };
+                let from = written.max(release);
+                (written, speed) = (until.min(self.windows.due(job)).max(from), at);
+                self.push(job, from..written, at, part, spell.price);
             }
         }
         queue.clear();
@@ -162,12 +184,15 @@ impl PieceWriter<'_> {
         let start = self.pieces.last().map_or(slot.start, |last| last.end.max(slot.start));
         let speed = CRAWL * self.windows.work[job] / (self.windows.due(job) - self.windows.release[job]);
         if start < slot.end {
-            self.push(job, start..slot.end, speed, speed * (slot.end - start));
+            self.push(job, start..slot.end, speed, speed * (slot.end - start), slot.price);
         }
     }
 
-    fn push(&mut self, job: usize, Range { start, end }: Range<f64>, speed: f64, work: f64) {
-        let energy = self.supply.power.at(speed).unwrap_or(f64::INFINITY) * (work / speed);
+    fn push(&mut self, job: usize, Range { start, end }: Range<f64>, speed: f64, work: f64, price: f64) {
+        let (power, seconds) = (self.supply.power.at(speed).unwrap_or(f64::INFINITY), work / speed);
+        let (energy, cost) = (power * seconds, price * (power - self.supply.power.idle()) * seconds);
+        self.spending.cost += cost;
+        self.spending.turnover += cost.abs();
         match self.pieces.last_mut() {
             Some(last) if (last.job, last.speed, last.end) == (job, speed, start) => {
                 (last.end, last.work, last.energy) = (end, last.work + work, last.energy + energy);
