@@ -3,6 +3,7 @@
 mod latency;
 mod makespan;
 mod mean_latency;
+mod own_mean_latency;
 mod priced;
 mod replanned;
 mod searched;
@@ -15,9 +16,11 @@ use crate::message;
 use crate::message::option;
 use crate::model::{Aim, Goal, Jobs, Objective, Processor};
 use crate::solve::mean_latency::Queue;
+use crate::solve::own_curves::Line;
 use crate::solve::settled::require_feasible;
-use crate::solve::{Method, budget_of, in_terms_of, own_curves};
+use crate::solve::{ByLimits, Method, budget_of, in_terms_of};
 use mean_latency::Priced;
+use own_mean_latency::InTurn;
 pub use tracer::CurvePoint;
 use tracer::{Extent, Tracer};
 
@@ -43,12 +46,11 @@ pub const MAX_POINTS: usize = 1_000_000;
 ///
 /// As for [`plan`](crate::plan()).
 pub fn curve<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<Curve<'a>> {
-    if processor.machine.shared_clock && processor.cores() > 1 {
-        let cause = message!("no curve is drawn for ", option("cores"), " with ", option("shared_clock"));
-        return Err(Error::invalid(message!(
-            cause,
-            "; leave that out for a floor, or plan each limit by itself"
-        )));
+    if processor.machine.shared_clock && jobs.core().is_none() && (2..jobs.len()).contains(&processor.cores())
+    {
+        let cause = message!("no curve chooses among ", option("cores"), " with ", option("shared_clock"));
+        let remedy = message!("; give each job its ", option("core"), ", or plan each limit by itself");
+        return Err(Error::invalid(message!(cause, remedy)));
     }
     if goal.price.is_some() {
         let tracer = priced::tracer(jobs, &processor.machine, goal)?;
@@ -57,12 +59,15 @@ pub fn curve<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<
     let (method, problem) = Method::choose(jobs, &processor.machine, goal)?;
     let (objective, extent) = (goal.objective, Extent::of(jobs));
     let tracer: Result<Box<dyn Tracer>> = match method {
+        Method::Settled(lanes) if problem.machine.shared_clock && lanes.len() > 1 => {
+            replanned::tracer(&problem, ByLimits::on_one_clock(lanes), objective, extent)
+        }
         Method::Settled(lanes) => require_feasible(&problem, &lanes, Aim::LeastEnergy)
             .map(|()| searched::of_lanes(&problem, lanes, objective, extent)),
         Method::ByLimits(method) => replanned::tracer(&problem, method, objective, extent),
         Method::Assigning => searched::of_jobs(&problem, jobs, objective, extent),
         Method::MeanLatency if jobs.own_curves(&problem.machine).is_some() => {
-            Err(own_curves::mean_latency_refusal(&problem, jobs))
+            Ok(Box::new(InTurn { line: Line::new(&problem, jobs)?, extent }))
         }
         Method::MeanLatency => Ok(Box::new(Priced { queue: Queue::new(problem.clone(), jobs), extent })),
     };
@@ -72,8 +77,8 @@ pub fn curve<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<
 
 /// Least energy against time. Made by [`curve`].
 ///
-/// The curve over makespan is built once, and a query takes O(log n). Over a latency, and where
-/// jobs have cores to choose from, each query is a solve.
+/// The curve over makespan is built once, and a query takes O(log n). Over a latency, and with cores to
+/// choose from, a shared clock, sleep, stalls or kinds, each query is a solve or a search.
 pub struct Curve<'a> {
     tracer: Box<dyn Tracer + 'a>,
     objective: Objective,

@@ -150,12 +150,16 @@ impl<'a> Frontier<'_, 'a> {
         };
         let resolution = tick(problem.origin, problem.origin + self.span()) / 8.0;
         let least = best.solution.energy.min(budget * (1.0 - SAME_ENERGY));
-        let search = Search { low: fastest, high: best.time, resolution, least, budget, has_flats: true };
+        // A makespan's energy goes by the time after the last release, however long the trace before it.
+        let start = if self.objective == Objective::Makespan { self.span() } else { 0.0 };
+        let [low, high] = [fastest, best.time].map(|seconds| (seconds - start).max(resolution));
+        let search = Search { low, high, resolution, least, budget, has_flats: true };
         // The longest limits that were too dear and that are ruled out, and the shortest that is left in doubt.
         let (mut dear, mut ruled_out, mut doubtful) = (0.0_f64, fastest, f64::INFINITY);
         let affordable = budget * (1.0 + SAME_ENERGY);
-        search.run(fastest, |seconds| {
-            if seconds >= best.time {
+        search.run(low, |beyond| {
+            let seconds = if beyond > low { start + beyond } else { fastest };
+            if seconds >= best.time || beyond >= high && beyond > low {
                 return (best.solution.energy, ());
             } else if best.time - dear <= hidden * best.time {
                 return (f64::INFINITY, ());

@@ -2,7 +2,7 @@
 
 use super::budget::{Cheapest, Frontier};
 use super::solution::{PROVEN, Solution};
-use super::{race, settled};
+use super::{race, settled, shared_clock};
 use crate::error::{Error, NoPlan, Overload, Result};
 use crate::model::{Aim, Lane, Limits, Objective, Problem};
 use crate::numeric::tick;
@@ -15,6 +15,10 @@ pub(crate) struct ByLimits<'a> {
 }
 
 impl<'a> ByLimits<'a> {
+    pub(crate) fn on_one_clock(lanes: Vec<Lane<'a>>) -> Self {
+        Self { lanes, cheapest: shared_clock::least_energy }
+    }
+
     pub(crate) fn solve(&self, problem: &Problem, aim: Aim) -> Result<Solution<'a>> {
         self.require_feasible(problem)?;
         let (solution, reached, bound) = match aim {

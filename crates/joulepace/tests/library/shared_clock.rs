@@ -166,3 +166,18 @@ fn a_long_bursty_trace_comes_close_to_its_bound() {
         assert!(plan.gap().unwrap_or(0.0) < 0.005, "{plan:?}");
     }
 }
+
+#[test]
+fn a_curve_on_given_cores_has_the_energies_of_plans() {
+    let jobs = Jobs::new([0.0, 0.0, 1.0], [4.0, 1.5, 1.0]).unwrap().with_core([0, 1, 1]).unwrap();
+    for chip in [Processor::table([(1.0, 1.0), (3.0, 27.0)]).unwrap(), Processor::default()] {
+        let cluster = shared(chip, 2);
+        let points = curve(&jobs, &cluster, &Goal::new()).unwrap().points(4).unwrap();
+        assert!(points.len() == 4 && points.is_sorted_by(|a, b| a.energy < b.energy && a.time > b.time));
+        for point in points {
+            let same = plan(&jobs, &cluster, &Goal::new().finish_by(point.time)).unwrap();
+            assert_close(point.energy, same.energy(), 1e-6);
+            assert!(point.lower_bound.is_none_or(|bound| bound <= point.time));
+        }
+    }
+}

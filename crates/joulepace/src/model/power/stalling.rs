@@ -15,6 +15,9 @@ pub(crate) const LAST_STEP: f64 = 1e-6;
 /// A search that has taken this many steps halves its bracket at every other one.
 pub(crate) const FREE_STEPS: u32 = 10;
 
+/// Beside a custom function's corner a short step proves nothing, so its stake must be this near, too.
+const SAME_STAKE: f64 = 1e-10;
+
 /// The relative step from which a custom function's bend is taken.
 const BEND_STEP: f64 = 1e-4;
 
@@ -97,6 +100,7 @@ impl StallingLaw<'_> {
 
     #[inline(always)]
     fn root(&self, stake: f64, stall: f64, guess: f64) -> (f64, f64) {
+        let is_smooth = !matches!(self.law, Law::Custom { .. });
         let (mut low, mut high) = (self.slowest, self.top);
         let (mut speed, mut steps) = (guess.max(low).min(high), 0);
         loop {
@@ -108,13 +112,13 @@ impl StallingLaw<'_> {
             let response = found / slope;
             let factor = if response > 0.0 { raised(stake / found, response) } else { f64::NAN };
             let next = (speed * factor).clamp(self.slowest, self.top);
-            if (factor - 1.0).abs() < LAST_STEP {
+            if (factor - 1.0).abs() < LAST_STEP && (is_smooth || (stake / found - 1.0).abs() < SAME_STAKE) {
                 return (next, response);
             }
             steps += 1;
             let is_trusted = next != speed && next.is_normal() && (steps < FREE_STEPS || steps % 2 == 0);
             speed = if is_trusted && (low..=high).contains(&next) { next } else { halfway(low, high) };
-            if halfway(low, high) <= low {
+            if halfway(low, high) <= low * (1.0 + 1e-14) {
                 return (high, 0.0);
             }
         }

@@ -32,6 +32,12 @@ pub(super) trait Curves {
     /// The slowest and the fastest way to run `job` that are best at the `rent` that it was settled at.
     fn settings(&self, job: usize, rent: f64) -> [Setting; 2];
 
+    /// The seconds, without its stall, that `job` wants at `rent`. Of a tie, the fewest.
+    fn wanted(&mut self, job: usize, rent: f64) -> f64;
+
+    /// The cheapest way for `job` to take `running` seconds beside its stall: a share at each of two settings.
+    fn mix(&self, job: usize, running: f64) -> [(Setting, f64); 2];
+
     /// The least that `job` can cost at `rent`, in energy and rent together. It uses nothing that was settled.
     fn least_cost(&self, job: usize, rent: f64) -> f64;
 }

@@ -3,10 +3,12 @@
 //! Give a second a *rent*, and each job wants the time at which its energy and rent together are least
 //! ([`curves`]). [`tenancy`] finds the lowest rents at which all jobs fit their windows, [`finish`] decides
 //! when idling cores stop, [`phases`] makes the schedule, and [`proof`] turns the rents into a bound.
-//! `docs/stalls.md` has an example.
+//! [`mean_latency`] has a search of its own. `docs/stalls.md` has an example.
 
 mod curves;
 mod finish;
+mod in_turn;
+mod mean_latency;
 mod on_law;
 mod on_tables;
 mod phases;
@@ -18,9 +20,11 @@ use super::solution::Solution;
 use crate::error::{Error, NoPlan, Overload, Result};
 use crate::message;
 use crate::message::option;
+use crate::model::stalling::StallingLaw;
 use crate::model::{Cost, Jobs, Lane, Problem};
 use crate::numeric::{Sum, tick};
 use curves::Curves;
+pub(crate) use mean_latency::{Line, Target};
 use on_law::OnLaw;
 use on_tables::OnTables;
 use phases::Phases;
@@ -28,18 +32,22 @@ use tenancy::Tenancy;
 
 /// The cheapest plan, and an energy that no plan beats. Every job must be due, and top speed must be enough.
 pub(crate) fn cheapest<'a>(problem: &Problem, lanes: &[Lane<'a>]) -> Result<(Solution<'a>, f64)> {
-    let power = problem.power();
-    let Some(law) = power.stalling_law() else {
-        return cheapest_on(problem, lanes, |lane| OnTables::new(&lanes[lane].jobs, &problem.machine));
-    };
-    // There, a job's energy is not convex in its time.
-    if law.slowest > power.speed_in_range(0.0) && law.least_power < power.idle() {
+    match law_of(problem)? {
+        Some(law) => cheapest_on(problem, lanes, |lane| OnLaw::new(&lanes[lane].jobs, law)),
+        None => cheapest_on(problem, lanes, |lane| OnTables::new(&lanes[lane].jobs, &problem.machine)),
+    }
+}
+
+/// `None` for tables. Refuses the one law on which a job's energy is not convex in its time.
+fn law_of(problem: &Problem) -> Result<Option<StallingLaw<'_>>> {
+    let (power, law) = (problem.power(), problem.power().stalling_law());
+    if law.is_some_and(|law| law.slowest > power.speed_in_range(0.0) && law.least_power < power.idle()) {
         let cause =
             message!(" with a power function that falls below ", option("idle_power"), " as speed rises");
         let remedy = "; give its values as a table instead";
         return Err(Error::invalid(message!("no method covers ", option("stall"), cause, "{remedy}")));
     }
-    cheapest_on(problem, lanes, |lane| OnLaw::new(&lanes[lane].jobs, law))
+    Ok(law)
 }
 
 fn cheapest_on<'a, C: Curves>(
@@ -113,16 +121,11 @@ pub(super) fn unhurried_seconds(problem: &Problem, jobs: &Jobs<'_>) -> f64 {
     jobs.work().iter().enumerate().map(|(job, work)| work / speed(job) + jobs.stall_of(job)).sum()
 }
 
-pub(crate) fn least_mean_latency<'a>(
+/// The plan with the least mean latency for `budget`.
+pub(super) fn least_mean_latency<'a>(
     problem: &Problem,
     lane: &Lane<'a>,
-    _budget: f64,
+    budget: f64,
 ) -> Result<Solution<'a>> {
-    Err(mean_latency_refusal(problem, &lane.jobs))
-}
-
-pub(crate) fn mean_latency_refusal(problem: &Problem, jobs: &Jobs<'_>) -> Error {
-    let own = option(jobs.own_curves(&problem.machine).unwrap_or("stall"));
-    let cause = message!("no method covers the mean latency together with ", own);
-    Error::invalid(message!(cause, "; set ", option("minimize"), " to the makespan or the longest latency"))
+    Line::new(problem, &lane.jobs)?.spending(budget)
 }

@@ -51,16 +51,29 @@ impl<'l> OnLaw<'l> {
         Self { jobs, law, paced: jobs.work().iter().enumerate().map(unsettled).collect() }
     }
 
+    /// Moves `job` to `rent`. The search starts from its last speed, or else from `guess`.
+    #[inline(always)]
+    fn pace(&mut self, job: usize, rent: f64, guess: f64) -> Paced {
+        let job = &mut self.paced[job];
+        if job.rent != rent {
+            let followed = job.speed * raised(rent / job.rent, job.response);
+            let guess = if followed.is_normal() { followed } else { guess };
+            (job.speed, job.response) = self.law.speed_at(rent, job.stall, guess);
+            job.rent = rent;
+        }
+        *job
+    }
+
+    #[inline]
+    fn setting(&self, job: usize, speed: f64) -> Setting {
+        let power = self.law.least_power + self.law.power_above_least(speed);
+        Setting { speed, power, seconds: self.paced[job].work / speed + self.jobs.stall_of(job) }
+    }
+
     fn demand(&mut self, claims: &[Claim], rent: f64, mean_speed: f64) -> Demand {
         let mut demand = Demand::default();
         for claim in claims {
-            let job = &mut self.paced[claim.job as usize];
-            if job.rent != rent {
-                let guess = job.speed * raised(rent / job.rent, job.response);
-                let guess = if guess.is_normal() { guess } else { mean_speed };
-                (job.speed, job.response) = self.law.speed_at(rent, job.stall, guess);
-                job.rent = rent;
-            }
+            let job = self.pace(claim.job as usize, rent, mean_speed);
             let seconds = job.work / job.speed;
             demand.seconds += seconds;
             demand.slope += seconds * job.response;
@@ -84,21 +97,26 @@ impl<'l> OnLaw<'l> {
         is_exact
     }
 
-    /// Fills `seconds` with times between those at two rents that no float lies between.
-    fn blend(&mut self, claims: &[Claim], seconds: f64, rents: Range<f64>, mean_speed: f64) {
-        let fast = self.demand(claims, rents.end, mean_speed).seconds;
-        let fastest: Vec<f64> = claims.iter().map(|claim| self.paced[claim.job as usize].speed).collect();
-        self.demand(claims, rents.start, mean_speed);
-        let ends = |job: &Paced, fastest: f64| {
-            [fastest, job.speed].map(|speed| (job.work / speed).min(2.0 * seconds))
+    /// Fills `seconds` with times between those at a little more and a little less than `rent`, where the demand
+    /// jumps. A custom function's slope is noisy, so it is found out how little.
+    fn blend(&mut self, claims: &[Claim], seconds: f64, rent: f64, mean_speed: f64) {
+        let mut times_beyond = |direction: f64| -> Vec<f64> {
+            let mut step = rent - rent.next_down();
+            loop {
+                let trial = (rent + direction * step).max(0.0);
+                let excess = self.demand(claims, trial, mean_speed).seconds.value() - seconds;
+                if direction * excess <= 0.0 || trial == 0.0 || trial == f64::INFINITY {
+                    let jobs = claims.iter().map(|claim| self.paced[claim.job as usize]);
+                    return jobs.map(|job| (job.work / job.speed).min(2.0 * seconds)).collect();
+                }
+                step *= 16.0;
+            }
         };
-        let give =
-            claims.iter().zip(&fastest).map(|(claim, &speed)| ends(&self.paced[claim.job as usize], speed));
-        let share = -fast.since(seconds) / give.map(|[fast, slow]| slow - fast).sum::<Sum>().value();
-        for (claim, speed) in claims.iter().zip(fastest) {
+        let (fast, slow) = (times_beyond(1.0), times_beyond(-1.0));
+        let share = -Sum::of(&fast).since(seconds) / Sum::of(&slow).since(Sum::of(&fast));
+        for (claim, (fast, slow)) in claims.iter().zip(fast.into_iter().zip(slow)) {
             let job = &mut self.paced[claim.job as usize];
-            let [fast, slow] = ends(job, speed);
-            let speed = if share.is_finite() { job.work / between(fast, slow, share) } else { speed };
+            let speed = job.work / between(fast, slow, if share > 0.0 { share.min(1.0) } else { 0.0 });
             (job.rent, job.speed) = (f64::NAN, speed.clamp(self.law.slowest, self.law.top));
         }
     }
@@ -134,9 +152,9 @@ impl<'l> OnLaw<'l> {
             rent = match trusted.find(|&next| low < next && next < high) {
                 Some(next) => next,
                 None if is_lowest_open => lowest,
-                None if halfway(low, high) > low => halfway(low, high),
+                None if halfway(low, high) > low * (1.0 + 1e-14) => halfway(low, high),
                 None => {
-                    self.blend(claims, seconds, low..high, mean_speed);
+                    self.blend(claims, seconds, high.min(f64::MAX), mean_speed);
                     return high;
                 }
             };
@@ -176,9 +194,18 @@ impl Curves for OnLaw<'_> {
 
     #[inline]
     fn settings(&self, job: usize, _: f64) -> [Setting; 2] {
-        let speed = self.paced[job].speed;
-        let power = self.law.least_power + self.law.power_above_least(speed);
-        [Setting { speed, power, seconds: self.seconds(job) }; 2]
+        [self.setting(job, self.paced[job].speed); 2]
+    }
+
+    fn wanted(&mut self, job: usize, rent: f64) -> f64 {
+        let job = self.pace(job, rent, 1.0);
+        job.work / job.speed
+    }
+
+    fn mix(&self, job: usize, running: f64) -> [(Setting, f64); 2] {
+        let setting =
+            self.setting(job, (self.paced[job].work / running).clamp(self.law.slowest, self.law.top));
+        [(setting, 1.0), (setting, 0.0)]
     }
 
     fn least_cost(&self, job: usize, rent: f64) -> f64 {

@@ -126,6 +126,12 @@ impl<'l> OnTables<'l> {
         let (running, rng) = (vec![0.0; jobs.len()], fastrand::Rng::with_seed(0));
         Self { jobs, machine, corners, choices, running, open: Vec::new(), rng }
     }
+
+    #[inline]
+    fn setting(&self, job: usize, corner: usize) -> Setting {
+        let Corner { speed, power, pace, .. } = self.corners[corner];
+        Setting { speed, power, seconds: self.choices[job].work * pace + self.jobs.stall_of(job) }
+    }
 }
 
 impl Curves for OnTables<'_> {
@@ -192,11 +198,24 @@ impl Curves for OnTables<'_> {
 
     #[inline]
     fn settings(&self, job: usize, rent: f64) -> [Setting; 2] {
-        let Choice { work, slowest, fastest, .. } = self.choices[job].between(&self.corners, rent, rent);
-        [slowest, fastest].map(|corner| {
-            let Corner { speed, power, pace, .. } = self.corners[corner as usize];
-            Setting { speed, power, seconds: work * pace + self.jobs.stall_of(job) }
-        })
+        let Choice { slowest, fastest, .. } = self.choices[job].between(&self.corners, rent, rent);
+        [slowest, fastest].map(|corner| self.setting(job, corner as usize))
+    }
+
+    fn wanted(&mut self, job: usize, rent: f64) -> f64 {
+        self.choices[job].between(&self.corners, rent, rent).seconds(&self.corners)[1]
+    }
+
+    fn mix(&self, job: usize, running: f64) -> [(Setting, f64); 2] {
+        let Choice { work, slowest, fastest, .. } = self.choices[job];
+        let (first, seconds) = (slowest as usize, |corner: &Corner| work * corner.pace);
+        let is_too_slow = |corner: &Corner| seconds(corner) > running * (1.0 + 4.0 * f64::EPSILON);
+        let fast = first + self.corners[first..fastest as usize].partition_point(is_too_slow);
+        let slow = fast.max(first + 1) - 1;
+        let [least, most] = [fast, slow].map(|corner| seconds(&self.corners[corner]));
+        let is_mixed = slow < fast && running > least * (1.0 + 4.0 * f64::EPSILON);
+        let share = if is_mixed { (running - least) / (most - least) } else { 0.0 };
+        [(self.setting(job, slow), share), (self.setting(job, fast), 1.0 - share)]
     }
 
     /// It goes by the real points, so a fault in a hull cannot make the bound wrong.
