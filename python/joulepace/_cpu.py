@@ -10,7 +10,7 @@ import numpy as np
 from . import _native
 from ._call import Call
 from ._columns import column, floats_with_gaps, headings, names
-from ._frames import is_table, path_of
+from ._frames import is_table, options_for, path_of
 from ._keywords import CpuKeywords, Dialect, Power, PowerFile, options, spelled_out
 from ._lazy import lazy
 from ._summary import Summarized, figure
@@ -85,7 +85,7 @@ def read_cpus(path: FilePath | Frame, **keywords: Unpack[CpuKeywords]) -> dict[s
 def _read(source: FilePath | Frame, keywords: Mapping[str, Any], *, all: bool) -> list[Cpu]:
     settings = options({name: keywords.get(name) for name in Power.__annotations__})
     with path_of(source, "cpu") as path:
-        found = _native.describe_tables(path, options(keywords), settings, all)
+        found = _native.describe_tables(path, options_for([source], keywords), settings, all)
     selected = ({"select": table["name"]} if all else {} for table, *_ in found)
     calls = (Call.of("read_cpu", {"path": source, **select, **keywords}) for select in selected)
     return [Cpu(described, call, settings) for described, call in zip(found, calls, strict=True)]
@@ -95,7 +95,9 @@ def take_tables(keywords: dict[str, Any], has_kinds: bool) -> list[Table]:
     """Remove `cpu` from `keywords`, which hold no None, and return its table, or all for jobs with kinds."""
     cpu = keywords.pop("cpu", None)
     if isinstance(cpu, str | os.PathLike) or is_for_the_reader(cpu):
-        reading = options({name: keywords.get(name) for name in ("select", *CpuKeywords.__annotations__)})
+        reading = options_for(
+            [cpu], {name: keywords.get(name) for name in ("select", *CpuKeywords.__annotations__)}
+        )
         with path_of(cpu, "cpu") as path:
             return _native.read_tables(path, reading, all=has_kinds)
     tables, cpus = ([], []) if cpu is None else tables_in_memory(cpu, keywords)

@@ -9,8 +9,8 @@ import numpy as np
 from . import _native
 from ._call import Call
 from ._cpu import Cpus, TableSet, is_for_the_reader, tables_in_memory
-from ._frames import as_file, path_of
-from ._keywords import Dialect, PowerFile, options, spelled_out
+from ._frames import as_file, options_for, path_of
+from ._keywords import Dialect, PowerFile, spelled_out
 from ._lazy import lazy
 from ._summary import Summarized, figure
 from ._types import Amount, Columns, FilePath, Frame
@@ -93,7 +93,7 @@ def fit(
         ValueError: A value or a file's content is wrong, or the runs cannot be fitted.
         OSError: A file cannot be opened or written.
     """
-    call, given = Call.of("fit", {"path": runs, "cpu": cpu, **keywords}), options(keywords)
+    call, given = Call.of("fit", {"path": runs, "cpu": cpu, **keywords}), options_for([runs, cpu], keywords)
     with path_of(runs, "runs") as path:
         if cpu is None or isinstance(cpu, str | os.PathLike):
             result = Fit(call, _native.fit(path, cpu, None, given))

@@ -9,8 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ._clock import date_text, to_text
 from ._columns import column_with_gaps, headings, items
+from ._keywords import options
 from ._scalars import is_null, kind_of, nanos
 
 
@@ -77,11 +80,18 @@ def path_of(given: Any, name: str) -> Iterator[Any]:
         raise ValueError(f"{name} cannot be {given!r:.60}; give a path, a data frame or a mapping of columns")
 
 
+def options_for(sources: Sequence[Any], keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """The options for reading `sources`. A `sheet` is meant for another input if none of them is a file."""
+    has_file = any(isinstance(source, str | os.PathLike) for source in sources)
+    return options(keywords if has_file else {**keywords, "sheet": None})
+
+
 def _cells(given: Any, name: str) -> Sequence[Any]:
     try:
         found, missing = column_with_gaps(given, name)
     except ValueError:  # texts, or values of several kinds
-        return [_cell(item, name) for item in items(given, name)]
+        is_nested = hasattr(given, "to_list") and np.ndim(given.to_numpy()) > 1
+        return [_cell(item, name) for item in (given.to_list() if is_nested else items(given, name))]
     present: Iterator[Any]
     if found.kind == "number":
         present = map(_number, found.values.tolist())

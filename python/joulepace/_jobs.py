@@ -12,7 +12,7 @@ from . import _native
 from ._call import Call
 from ._clock import Clock
 from ._columns import Column, column, column_with_gaps, core_numbers, finite, floats, names
-from ._frames import columns_of, is_table, path_of
+from ._frames import columns_of, is_table, options_for, path_of
 from ._keywords import Dialect, options, spelled_out
 from ._lazy import lazy
 from ._scalars import SECOND
@@ -147,7 +147,7 @@ def read_jobs(
     if _is_share(stall):
         raise ValueError(f"stall={stall!r} is a share of the time at top speed; give it to plan, beside cpu")
     with path_of(keywords.pop("path"), "jobs") as file:
-        trace = _native.Trace.read(file, options(keywords))
+        trace = _native.Trace.read(file, options_for([path], keywords))
     facts = trace.facts()
     clock = Clock.of_native(facts["origin_nanos"], facts["is_dates"], facts["zone_offset"])
     return Jobs(trace, clock, int, call, work)

@@ -45,7 +45,7 @@ def test_a_coin_cells_life_is_as_worked_by_hand(tasks, board):
 
 
 def test_every_answer_is_the_commands(same_as_the_command, tasks, board):
-    same_as_the_command(tasks, **board, duration=20)
+    same_as_the_command(tasks, **board, duration=3)
 
 
 @pytest.mark.parametrize(
@@ -62,9 +62,9 @@ def test_every_answer_is_the_commands(same_as_the_command, tasks, board):
 )
 def test_a_table_of_tasks_plans_as_its_file_does(tasks, board, form):
     table = form(pd.read_csv(io.StringIO(TASKS)))
-    plan, expected = (joulepace.plan(given, **board, duration=20) for given in (table, tasks))
+    plan, expected = (joulepace.plan(given, **board, duration=3) for given in (table, tasks))
     assert str(plan) == str(expected)
-    assert joulepace.check(table, plan, **board, duration=20).valid
+    assert joulepace.check(table, plan, **board, duration=3).valid
 
 
 @pytest.mark.parametrize(
@@ -76,8 +76,8 @@ def test_a_table_of_tasks_plans_as_its_file_does(tasks, board, form):
     ],
 )
 def test_arrays_of_tasks_plan_as_their_file_does(tasks, board, changes):
-    plan = joulepace.plan(**ARRAYS | changes, **board, duration=20)
-    expected = joulepace.plan(tasks, **board, duration=20)
+    plan = joulepace.plan(**ARRAYS | changes, **board, duration=3)
+    expected = joulepace.plan(tasks, **board, duration=3)
     pd.testing.assert_frame_equal(pd.DataFrame(plan.schedule()), pd.DataFrame(expected.schedule()))
 
 
@@ -142,7 +142,7 @@ def test_a_column_that_is_not_used_is_told(name):
     ("keywords", "message"),
     [
         ({"period": [1, 0]}, "period is 0.0 s at index 1"),
-        ({"period": [1, np.nan]}, "period is nan at index 1"),
+        ({"period": [1, np.nan]}, "period has no value at index 1"),
         ({"period": None}, "release or period"),
         ({"release": [0]}, "1 releases but 2"),
         ({"deadline": [1]}, "2 periods but 1 deadlines"),

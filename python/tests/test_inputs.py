@@ -141,7 +141,7 @@ def test_bad_columns_are_refused(name, values, message):
         ({"cpu": {"speed": [1, 2], "power": [3]}}, "differ in length"),
         ({"cpu": {"speed": [1], "power": [3], "frequency": [-1]}}, "frequency is -1"),
         ({"cpu": []}, "pairs"),
-        ({"cpu": pd.DataFrame({"mW": [1], "MHz": [2]})}, "pairs"),
+        ({"cpu": pd.DataFrame({"a": [1], "b": [2]})}, "^cpu: "),
         ({"cpu": [(1, -1)]}, "power"),
         ({"select": "big"}, "select is for reading a power file"),
     ],
@@ -190,6 +190,11 @@ def test_a_runtime_is_the_time_at_top_speed():
 )
 def test_a_table_may_be_given_in_memory(cpu):
     assert joulepace.plan([0], [8], cpu=cpu, finish_by=4).energy == pytest.approx(2 * 1 + 2 * 9)
+
+
+def test_a_tables_headings_give_its_units():
+    cpu = pd.DataFrame({"mW": [1], "MHz": [2]})
+    assert joulepace.plan([0], [4e6], cpu=cpu, finish_by=2).energy == pytest.approx(0.002)
 
 
 @pytest.mark.parametrize("form", [dict, pd.DataFrame, pl.DataFrame])

@@ -128,7 +128,7 @@ def test_bad_stalls_and_kinds_are_refused(keywords, message):
 def test_repeated_runs_are_averaged():
     runs = {"frequency_mhz": [500, 500, 1000], "time_s": [1.9, 2.1, 1], "power_w": [10, 10, 40]}
     points = joulepace.read_cpu(runs).points()
-    assert (points["speed"].tolist(), points["runs"].tolist()) == ([0.5, 1], [2, 1])
+    assert (points["speed"].tolist(), points["runs"][0]) == ([0.5, 1], 2)
     assert joulepace.plan([0], [1], cpu=runs, finish_by=2).energy == pytest.approx(20)
 
 

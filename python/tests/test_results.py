@@ -111,6 +111,8 @@ def test_no_plan_is_an_error_of_its_own():
     assert not isinstance(error, ValueError)
     assert vars(error) == {
         "budget": None,
+        "lifetime": None,
+        "utilization": None,
         "finish_by": 6.5,
         "duration": None,
         "max_latency": None,
@@ -183,8 +185,20 @@ def test_jobs_may_be_a_path_or_their_own_columns(tmp_path):
     with pytest.raises(ValueError, match=r"jobs\.csv"):
         plan.report(path)
     for form in (dict, pd.DataFrame, pl.DataFrame, pa.table):
-        with pytest.raises(ValueError, match="pass its columns"):
-            joulepace.plan(form(columns), budget=17)
+        assert_same(joulepace.plan(form(columns), budget=17).schedule(), plan.schedule())
+
+
+def test_a_table_keeps_its_nanoseconds_beside_columns_of_any_type():
+    arrival = pd.to_datetime(["2025-03-30T00:00:00.000000001Z", "2025-03-30T02:00:00.000000002Z"])
+    table = pd.DataFrame(
+        {"arrival": arrival.tz_convert("Europe/Berlin"), "runtime": [pd.Timedelta("1h")] * 2}
+    )
+    table = table.assign(tags=[{"a": 1, "b": 2}] * 2, ok=[True, False])
+    for form in (table, pl.from_pandas(table), pa.Table.from_pandas(table)):
+        jobs = joulepace.read_jobs(form, sheet="for another file")
+        assert list(jobs.columns()["release"]) == list(arrival.tz_localize(None))
+        assert jobs.columns()["runtime"].tolist() == [3600, 3600]
+        assert not any("sheet" in note for note in jobs.notes)
 
 
 def test_a_curve_tells_what_it_cannot_reach():
