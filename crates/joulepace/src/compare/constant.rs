@@ -9,9 +9,17 @@ use crate::numeric::{Sum, first_where, tick};
 use crate::shape::{Hull, Profile};
 use crate::solve::race::{self, total_work};
 
+/// A planned speed this many times the critical one is not just that, rounded.
+const CLEARLY_ABOVE: f64 = 1.01;
+
 /// The speed for `lanes`, which top speed must be enough for, and its energy. With `mean_latency`, it
-/// reaches that too.
-pub(super) fn cheapest(problem: &Problem, lanes: &[Lane<'_>], mean_latency: Option<f64>) -> (f64, f64) {
+/// reaches that too. `planned` is the highest speed of their plan of least energy, which spares passes.
+pub(super) fn cheapest(
+    problem: &Problem,
+    lanes: &[Lane<'_>],
+    mean_latency: Option<f64>,
+    planned: Option<f64>,
+) -> (f64, f64) {
     let reaches_mean = |speed| mean_latency.is_none_or(|mean| excess_latency(lanes, speed, mean) <= 0.0);
     let (power, points, work) = (problem.power(), problem.power().points(), total_work(lanes));
     // The finish matters only where it adds to the energy.
@@ -23,13 +31,32 @@ pub(super) fn cheapest(problem: &Problem, lanes: &[Lane<'_>], mean_latency: Opti
         (speed, problem.ledger().total(cost, finish))
     };
     if points.is_empty() {
-        let least = first_from(power.running_speed(peak_speed(problem, lanes)), power.top(), reaches_mean);
-        return priced(cheapest_from(problem, &endings, work, least));
+        // A plan outruns its deadlines only to save idling, and on one core only up to the critical speed.
+        let is_needed = |speed| {
+            !problem.time_costs_energy() || problem.cores() == 1 && speed > CLEARLY_ABOVE * power.critical()
+        };
+        let unlimited = || cheapest_from(problem, &endings, work, power.floor());
+        let peak = planned.filter(|&speed| is_needed(speed) || speed <= unlimited());
+        let least = power.running_speed(peak.unwrap_or_else(|| peak_speed(problem, lanes)));
+        return priced(cheapest_from(problem, &endings, work, first_from(least, power.top(), reaches_mean)));
     }
-    let is_enough = |speed| race::is_feasible(lanes, problem.limits, speed) && reaches_mean(speed);
-    let too_slow = points[..points.len() - 1].partition_point(|point| !is_enough(point.speed));
-    let all = points[too_slow..].iter().map(|point| priced(point.speed));
-    all.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_else(|| priced(power.top()))
+    let all: Vec<_> = points.iter().map(|point| priced(point.speed)).collect();
+    let enough = planned.unwrap_or(f64::INFINITY).min(power.top());
+    let (slower, faster) = all.split_at(all.partition_point(|&(speed, _)| speed < enough));
+    let best = least_of(faster);
+    // Each of these takes a pass to try. Beside a plan's speed, the fastest is most often too slow.
+    let cheaper: Vec<_> = slower.iter().copied().filter(|point| point.1 <= best.1).collect();
+    let is_too_slow =
+        |&(speed, _): &(f64, f64)| !(race::is_feasible(lanes, problem.limits, speed) && reaches_mean(speed));
+    if cheaper.last().is_none_or(is_too_slow) {
+        return best;
+    }
+    least_of(&cheaper[cheaper[..cheaper.len() - 1].partition_point(is_too_slow)..])
+}
+
+/// Of some speeds with their energies, the slowest of those with the least.
+fn least_of(points: &[(f64, f64)]) -> (f64, f64) {
+    points.iter().fold(points[0], |best, &point| if point.1 < best.1 { point } else { best })
 }
 
 /// As [`first_where`], but with one trial where `low` itself will do.

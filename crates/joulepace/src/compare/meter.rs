@@ -58,8 +58,7 @@ impl<'m> Meter<'m> {
         let (mut prices, mut idle_cost) = ([f64::INFINITY, f64::NEG_INFINITY], 0.0);
         if let (Some(price), Some(horizon)) = (&problem.price, problem.horizon) {
             idle_cost = idle * problem.cores() as f64 * price.of_a_watt(problem.origin..horizon);
-            for step in price.within(problem.origin..horizon) {
-                let of_a_joule = price.of_a_watt(step.start..step.end) / (step.end - step.start);
+            for (_, of_a_joule) in price.cut(problem.origin..horizon) {
                 prices = [prices[0].min(of_a_joule), prices[1].max(of_a_joule)];
             }
         }
@@ -93,10 +92,20 @@ impl<'m> Meter<'m> {
         let of_lane = |Lane { jobs, .. }: &Lane<'_>| {
             let (work, mut free) = (jobs.work(), problem.origin);
             let seconds = |job: usize| work[job] / dial.point(jobs.kind_of(job)).speed + jobs.stall_of(job);
+            let mut step = (f64::NEG_INFINITY, 0.0);
             race::for_each_burst(jobs.release(), seconds, |burst| {
                 rest(free..burst.start, 1);
                 free = burst.end;
-                busy_price += problem.price.as_ref().map_or(0.0, |price| price.of_a_watt(burst));
+                let Some(price) = &problem.price else { return };
+                // Most bursts end before the price changes, and need no search.
+                if burst.end <= step.0 {
+                    return busy_price += step.1 * (burst.end - burst.start);
+                }
+                step = price
+                    .cut(burst.end..f64::INFINITY)
+                    .next()
+                    .map_or(step, |(span, price)| (span.end, price));
+                busy_price += price.of_a_watt(burst);
             });
             free
         };

@@ -52,7 +52,9 @@ impl Plan<'_> {
         let mean_latency = (self.objective() == Some(Objective::MeanLatency)).then(|| self.mean_latency());
         let lanes = &self.solution.lanes;
         let (dial, energy, cost) = if self.is_plain() {
-            let (speed, energy) = constant::cheapest(held, lanes, mean_latency);
+            let is_unhurried = self.objective().is_none() && !held.machine.shared_clock;
+            let planned = is_unhurried.then(|| race::highest_speed(held, &self.solution));
+            let (speed, energy) = constant::cheapest(held, lanes, mean_latency, planned.flatten());
             (Dial::at(held.power(), speed), energy, None)
         } else {
             let best = shortlist::cheapest(&Meter::new(held, lanes), self.jobs(), mean_latency);

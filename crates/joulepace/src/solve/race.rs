@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::dealing;
-use super::solution::Solution;
+use super::solution::{Course, Solution};
 use super::timeline::is_gap;
 use crate::error::Result;
 use crate::model::{Jobs, Lane, Limits, Machine, Piece, Problem, Windows};
@@ -105,6 +105,16 @@ pub(crate) fn for_each_burst(
 #[inline]
 pub(crate) fn is_pause(problem: &Problem, between: Range<f64>) -> bool {
     is_gap(problem.origin, between)
+}
+
+/// The highest ideal speed of a `solution` for cores with clocks of their own, unless its pieces are written.
+pub(crate) fn highest_speed(problem: &Problem, solution: &Solution<'_>) -> Option<f64> {
+    solution.lanes.iter().zip(&solution.courses).try_fold(0.0, |highest, (lane, course)| {
+        let Course::Ideal(profile) = course else { return None };
+        Some(profile.fold_blocks(problem.windows(&lane.jobs), highest, |highest: f64, block| {
+            highest.max(block.speed)
+        }))
+    })
 }
 
 /// A policy's `schedule` for the lanes of `rival`, as a solution with that one's bound.
