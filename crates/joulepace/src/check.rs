@@ -3,15 +3,16 @@
 //! The replay shares no code with the solvers. The bound takes prices from them, but holds
 //! whatever the prices are.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Goal, Jobs, Objective, Piece, Processor};
 use crate::numeric::tick;
 use crate::replay::{Rules, Verdict};
-use crate::solve::{bound, budget_of, own_method, pose};
+use crate::solve::{Method, aim, bound, budget_of, own_method, pose};
 
 /// Replays `schedule`, whose pieces may come in any order, against the jobs and the goal's limits.
 ///
 /// If the goal minimizes the longest latency, the bound is for the schedule's own longest latency.
+/// A bound on the cost is for the goal's limits alone, since waiting for a lower price is what saves.
 ///
 /// ```
 /// use joulepace::{Goal, Jobs, Piece, Processor, check};
@@ -26,8 +27,8 @@ use crate::solve::{bound, budget_of, own_method, pose};
 ///
 /// # Errors
 ///
-/// The goal is out of range, or a piece holds a number that is not finite. A schedule that breaks a
-/// rule is no error: the verdict lists its violations.
+/// The goal is out of range, its cost has no least value, or a piece holds a number that is not finite.
+/// A schedule that breaks a rule is no error: the verdict lists its violations.
 pub fn check(jobs: &Jobs<'_>, processor: &Processor, goal: &Goal, schedule: &[Piece]) -> Result<Verdict> {
     check_within(jobs, processor, goal, schedule, 0.0)
 }
@@ -68,10 +69,21 @@ pub fn check_within(
     }
     if verdict.finish >= jobs.last_release() {
         let held = problem.under(limits);
-        let own_bound = method.and_then(|method| bound::by_limits(method, &held, jobs));
-        verdict.cost_bound = own_bound.filter(|_| goal.price.is_some());
-        let is_own = method.is_some() && goal.price.is_none();
-        verdict.energy_bound = if is_own { own_bound } else { bound::least_energy(&held, jobs, overrun) };
+        verdict.energy_bound = match method.filter(|_| goal.price.is_none()) {
+            Some(method) => bound::by_limits(method, &held, jobs),
+            None => bound::least_energy(&held, jobs, overrun),
+        };
+    }
+    if goal.price.is_some() {
+        let aim = aim(goal, &problem, jobs)?;
+        verdict.cost_bound = method.and_then(|method| bound::by_limits(method, &problem, jobs));
+        // Limits that no schedule meets are the verdict's to show. All else that stops a plan stops a check.
+        if verdict.cost_bound.is_none()
+            && let Err(error) = Method::choose(jobs, &processor.machine, goal)?.0.solve(&problem, jobs, aim)
+            && !matches!(error, Error::NoPlan(_))
+        {
+            return Err(error);
+        }
     }
     Ok(verdict)
 }

@@ -31,7 +31,9 @@ struct Request {
 pub(super) struct Fit {
     /// The jobs that cannot get their work, each with the nearest amount that it can.
     pub(super) misfits: Vec<(usize, f64)>,
-    /// The least joules above idling.
+    /// The watts that a core draws in the open time that no job takes.
+    pub(super) resting: f64,
+    /// The least joules above that.
     pub(super) energy: Sum,
     /// The least joules, and the least seconds, of running.
     pub(super) running: Sum,
@@ -42,7 +44,7 @@ impl Fit {
     /// `core` lists a core's pieces in order of time. None has a violation of its own.
     pub(super) fn add(&mut self, player: &Player<'_>, core: &[u32]) {
         let (mut requests, mut reaches) = (Vec::new(), Vec::new());
-        let mut rows = rows(player, core);
+        let mut rows = rows(player, core, self.resting);
         rows.sort_by_key(|row| row.job);
         for rows in rows.chunk_by(|a, b| a.job == b.job) {
             let (job, mut sure) = (rows[0].job, Way::default());
@@ -68,7 +70,7 @@ impl Fit {
             request(quick.seconds, f64::INFINITY);
             leeway.trades(quick, cheap, 0, &mut request);
             self.energy += sure.energy + cheap.energy;
-            let whole = |way: &Way| way.energy + player.rules.problem.power().idle() * way.seconds;
+            let whole = |way: &Way| way.energy + self.resting * way.seconds;
             self.running += whole(&sure) + whole(&leeway.best(needed, whole));
             self.busy += sure.seconds + quick.seconds;
         }
@@ -92,7 +94,7 @@ struct Row {
     sure_seconds: f64,
 }
 
-fn rows(player: &Player<'_>, core: &[u32]) -> Vec<Row> {
+fn rows(player: &Player<'_>, core: &[u32], resting: f64) -> Vec<Row> {
     let rules = player.rules;
     let (earliest, latest) = (|at: f64| at - player.slack(at), |at: f64| at + player.slack(at));
     let piece_at = |place: usize| core.get(place).map(|&index| &player.schedule[index as usize]);
@@ -111,7 +113,7 @@ fn rows(player: &Player<'_>, core: &[u32]) -> Vec<Row> {
         skipped += sure_seconds;
         free_at = free_at.max(piece.end);
         let to = open(skipped, latest(after.map_or(piece.end, |after| after.start.min(piece.end))));
-        let power = player.power(piece) - rules.problem.power().idle();
+        let power = player.power(piece) - resting;
         let runs_on = after.is_some_and(|after| Player::runs_on(piece, after));
         rows.push(Row {
             job: piece.job,

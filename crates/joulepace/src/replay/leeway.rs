@@ -20,7 +20,7 @@ pub(super) struct Reach {
     pub(super) from: f64,
     pub(super) to: f64,
     pub(super) speed: f64,
-    /// Watts above idling.
+    /// Watts above resting.
     pub(super) power: f64,
 }
 

@@ -4,11 +4,14 @@
 //! the tolerance of the written one, keeps every rule. First each piece is judged alone (`player`).
 //! Then the plainest true schedule is tried (`scaled`), and only if that fails, all others (`fit`).
 //! So a schedule passes only once its hidden work has been given real time, and charged for.
+//! `resting` counts the gaps, and `cost` prices it all.
 
+mod cost;
 mod fit;
 mod leeway;
 mod one_clock;
 mod player;
+mod resting;
 mod scaled;
 mod verdict;
 
@@ -36,7 +39,8 @@ impl Rules<'_> {
         require("tolerance", self.tolerance, self.tolerance >= 0.0, "of at least 0")?;
         require_numbers(schedule)?;
         let replay = Player::of(self, schedule).settle();
-        if replay.verdict.energy.is_finite() { Ok(replay) } else { Err(Error::out_of_range()) }
+        let is_finite = replay.verdict.energy.is_finite() && replay.verdict.cost.is_none_or(f64::is_finite);
+        if is_finite { Ok(replay) } else { Err(Error::out_of_range()) }
     }
 }
 
@@ -58,18 +62,34 @@ fn require_numbers(schedule: &[Piece]) -> Result<()> {
 impl Player<'_> {
     /// The least energy of any true schedule. If there is none, marks the jobs that do not fit.
     fn least_that_fits(&mut self, cores: &[&[u32]], finish: f64) -> Option<f64> {
-        let mut fit = Fit::default();
+        let (machine, idle) = (&self.rules.problem.machine, self.rules.problem.power().idle());
+        let deepest = machine.sleep.iter().map(|state| state.power).fold(idle, f64::min);
+        let beside_idling = self.least_beside(idle, cores, finish)?;
+        // A job that takes longer than scaled may take that time from a sleep, which spares less than idling.
+        let sleeps = self.rests.wakings > 0 && !beside_idling.is_nan();
+        Some(if sleeps {
+            self.least_beside(deepest, cores, finish)?.max(beside_idling)
+        } else {
+            beside_idling
+        })
+    }
+
+    /// The same, where the time that jobs take or leave beyond the scaled schedule's draws `resting` watts.
+    fn least_beside(&mut self, resting: f64, cores: &[&[u32]], finish: f64) -> Option<f64> {
+        let mut fit = Fit { resting, ..Fit::default() };
         cores.iter().for_each(|core| fit.add(self, core));
         for &(job, work) in &fit.misfits {
             let account = &mut self.accounts[job];
             (account.work, account.work_slack) = (account.work.min(work), f64::NEG_INFINITY);
         }
         let seconds = self.core_seconds((finish - self.slack(finish)).into()).max(fit.busy.value());
-        let idling = self.rules.problem.power().idle() * seconds * (1.0 - AMOUNT_TOLERANCE);
+        let idle = self.rules.problem.power().idle();
+        let idling =
+            (resting * seconds + (idle - resting) * self.rests.idle.value()) * (1.0 - AMOUNT_TOLERANCE);
+        let asleep = self.rests.sleep_energy;
         // Running below idle power seems to save idling that is not counted, but it never comes free.
-        let (least, running) =
-            ((fit.energy + idling + self.sleep_energy).value(), (fit.running + self.sleep_energy).value());
-        let idle_rounding = self.rules.problem.power().idle() * tick(fit.busy.value(), 0.0);
+        let (least, running) = ((fit.energy + idling + asleep).value(), (fit.running + asleep).value());
+        let idle_rounding = idle * tick(fit.busy.value(), 0.0);
         fit.misfits.is_empty().then_some(if least < running - idle_rounding {
             running - idle_rounding
         } else {
@@ -89,8 +109,8 @@ impl Player<'_> {
         let cores: Vec<&[u32]> = order.chunk_by(|a, b| piece(a).core == piece(b).core).collect();
         let finish = self.latest.map_or(origin, |piece| piece.end.max(origin));
         let end = rules.problem.horizon.map_or(finish, |horizon| horizon.max(finish));
-        self.rest(origin..end, rules.problem.cores().saturating_sub(cores.len()));
-        let switches = cores.iter().map(|core| self.walk(core, end)).sum();
+        self.rests = self.rests(&cores, end);
+        let switches = cores.iter().map(|core| self.walk(core)).sum();
         if rules.problem.machine.shared_clock && cores.len() > 1 {
             self.hold_to_one_clock(&order);
         }
@@ -104,12 +124,13 @@ impl Player<'_> {
             least = self.least_that_fits(&cores, finish);
             (energy, overrun) = self.energy(finish);
         }
+        let scaled_energy = energy;
         // A search that overflowed proves nothing, and the caller refuses such an energy.
         energy = least.map_or(energy, |least| if least.is_nan() { f64::INFINITY } else { energy.max(least) });
         let surely_idle = self.core_seconds((finish - self.slack(finish)).into()) - self.most_seconds;
         let surely_used = self.least_energy
             + rules.problem.power().idle() * surely_idle.max(0.0)
-            + self.sleep_energy.value() * (1.0 - AMOUNT_TOLERANCE);
+            + self.rests.sleep_energy.value() * (1.0 - AMOUNT_TOLERANCE);
 
         let (mut max_latency, mut total_latency, mut missed) = (0.0_f64, Sum::default(), 0);
         let (mut kept_latency, mut latencies) = (0.0_f64, Vec::with_capacity(jobs.len()));
@@ -144,7 +165,7 @@ impl Player<'_> {
             });
         }
         let verdict = Verdict {
-            cost: self.cost(end),
+            cost: self.cost(&cores, end, energy - scaled_energy),
             cost_bound: None,
             violations: self.violations,
             energy,
@@ -156,7 +177,7 @@ impl Player<'_> {
             latency_percentiles: percentiles(&mut latencies),
             missed,
             switches,
-            wakings: self.wakings,
+            wakings: self.rests.wakings,
         };
         Replay { verdict, overrun, kept_latency }
     }

@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
+use super::resting::Rests;
 use super::verdict::{Violation, ViolationKind as Kind};
 use crate::model::{Jobs, Limits, Piece, PowerModel, Problem};
-use crate::numeric::{Sum, same_speed};
+use crate::numeric::same_speed;
 
 /// An instant is known to this share of itself, or of the first release if that is larger: 32 to 64 units in the last place.
 /// A solver's rounding stays well inside it, however many jobs there are.
@@ -63,7 +64,7 @@ pub(super) struct Player<'p> {
     kind: Option<&'p [u32]>,
     /// The size of the first release.
     scale: f64,
-    tolerance: f64,
+    pub(super) tolerance: f64,
     pub(super) violations: Vec<Violation>,
     /// By input index: the place in release order, or `None` for a job with no work.
     positions: Vec<Option<u32>>,
@@ -72,12 +73,7 @@ pub(super) struct Player<'p> {
     /// No true schedule spends less on running, or runs for longer.
     pub(super) least_energy: f64,
     pub(super) most_seconds: f64,
-    /// The idle time that is written, less what the rounding of floats explains.
-    pub(super) gaps: Sum,
-    /// The gaps that are best slept through: how many, how long, and their joules. They are no idle time.
-    pub(super) wakings: usize,
-    pub(super) asleep: Sum,
-    pub(super) sleep_energy: Sum,
+    pub(super) rests: Rests,
     /// The pieces that take up a core, and the one that ends last.
     pub(super) running: Vec<u32>,
     pub(super) latest: Option<&'p Piece>,
@@ -116,10 +112,7 @@ impl<'p> Player<'p> {
             positions,
             least_energy: 0.0,
             most_seconds: 0.0,
-            gaps: Sum::default(),
-            wakings: 0,
-            asleep: Sum::default(),
-            sleep_energy: Sum::default(),
+            rests: Rests::default(),
             running: Vec::with_capacity(schedule.len()),
             latest: None,
             closing_since: f64::NEG_INFINITY,
@@ -148,9 +141,9 @@ impl<'p> Player<'p> {
     /// is reported as late, and not also as unfinished.
     #[inline(always)]
     pub(super) fn window(&self, piece: &Piece) -> Range<f64> {
-        let Some(position) = self.positions[piece.job] else { return f64::NEG_INFINITY..f64::INFINITY };
-        let start = self.release[position as usize].min(piece.start);
-        let (due, last) = (self.due(position as usize), self.last(piece.job));
+        let Some(position) = self.position(piece.job) else { return f64::NEG_INFINITY..f64::INFINITY };
+        let start = self.release[position].min(piece.start);
+        let (due, last) = (self.due(position), self.last(piece.job));
         let end = if self.is_late(last, due) { f64::INFINITY } else { due.max(last.end) };
         start - self.rounding(start)..end + self.rounding(end)
     }
@@ -215,6 +208,10 @@ impl<'p> Player<'p> {
         if piece.speed == 0.0 {
             return;
         }
+        // A job with no work has no window, so its row of no length must not move the ends of the count.
+        if seconds == 0.0 && self.positions.get(piece.job) == Some(&None) {
+            return;
+        }
         let (model, rate) = (self.model(piece), self.rate(piece));
         let power = model.at(piece.speed).unwrap_or_else(|| {
             self.flag(Kind::BadSpeed, index, piece.speed, nearest_speed(model, piece.speed));
@@ -253,7 +250,6 @@ impl<'p> Player<'p> {
         }
         let position = match self.positions.get(piece.job) {
             Some(Some(position)) => *position as usize,
-            Some(None) if work == 0.0 => return,
             Some(None) => return self.flag(Kind::ExtraWork, index, work, 0.0),
             None => return self.flag(Kind::UnknownJob, index, work, 0.0),
         };
@@ -266,47 +262,21 @@ impl<'p> Player<'p> {
         }
     }
 
-    /// Finds a core's overlaps and its gaps up to `end`, and counts its switches.
-    pub(super) fn walk(&mut self, core: &[u32], end: f64) -> usize {
-        let first = &self.schedule[core[0] as usize];
-        let (mut free_at, mut switches) = (first.end, 0);
-        self.idle(self.release[0], first.start);
+    /// Finds a core's overlaps, and counts its switches.
+    pub(super) fn walk(&mut self, core: &[u32]) -> usize {
+        let (mut free_at, mut switches) = (self.schedule[core[0] as usize].end, 0);
         for &[before, index] in core.array_windows() {
             let (before, piece) = (&self.schedule[before as usize], &self.schedule[index as usize]);
             if piece.start + self.slack(piece.start) < free_at - self.slack(free_at) {
                 self.flag(Kind::Overlap, index as usize, piece.start, free_at);
             }
-            if self.idle(free_at, piece.start) && self.latest.is_some_and(|last| last.core == piece.core) {
+            let is_gap = piece.start - free_at > self.rounding(piece.start);
+            if is_gap && self.latest.is_some_and(|last| last.core == piece.core) {
                 self.closing_since = piece.start;
             }
             free_at = free_at.max(piece.end);
             switches += usize::from(!same_speed(before.speed, piece.speed));
         }
-        self.idle(free_at, end);
         switches
-    }
-
-    /// Counts the gap between two instants, if it is one.
-    fn idle(&mut self, from: f64, to: f64) -> bool {
-        let is_gap = to - from > self.rounding(to);
-        if is_gap {
-            self.rest(from..to, 1);
-        }
-        is_gap
-    }
-
-    /// Counts a `gap` on each of some `cores`: as sleep if that fits and is cheaper, and else as idling.
-    pub(super) fn rest(&mut self, gap: Range<f64>, cores: usize) {
-        let (problem, seconds) = (self.rules.problem, gap.end - gap.start);
-        let longest = seconds + self.slack(gap.start) + self.slack(gap.end);
-        let fitting = problem.machine.sleep.iter().filter(|state| state.time <= longest);
-        let least = fitting.map(|state| state.power * seconds + state.energy).fold(f64::INFINITY, f64::min);
-        if least < problem.power().idle() * seconds {
-            self.wakings += cores;
-            self.asleep += cores as f64 * seconds;
-            self.sleep_energy += cores as f64 * least;
-        } else {
-            self.gaps += cores as f64 * seconds;
-        }
     }
 }

@@ -81,33 +81,28 @@ impl Player<'_> {
         // A difference of long times is rounded, which a high idle power would show. The gaps are not.
         let idle = (self.core_seconds(Sum::from(finish) + overrun) - busy.value()).max(0.0);
         let rounding = self.rules.problem.cores() as f64 * self.rounding(finish);
-        let idle = if self.gaps.since(idle).abs() <= rounding { self.gaps.value() } else { idle };
-        ((running + self.sleep_energy).value() + self.rules.problem.power().idle() * idle, overrun)
+        let idle = if self.rests.idle.since(idle).abs() <= rounding { self.rests.idle.value() } else { idle };
+        ((running + self.rests.sleep_energy).value() + self.rules.problem.power().idle() * idle, overrun)
     }
 
-    /// What the scaled schedule costs until `end`, if there is a price.
-    pub(super) fn cost(&self, end: f64) -> Option<f64> {
-        let problem = self.rules.problem;
-        let (price, idle) = (problem.price.as_ref()?, problem.power().idle());
-        let mut cost = Sum::from(idle * problem.cores() as f64 * price.of_a_watt(problem.origin..end));
-        for (piece, index) in self.schedule.iter().zip(0..) {
-            if piece.speed == 0.0 || piece.end < piece.start {
-                continue;
-            }
-            let (work, mut span, mut factor) = (self.work(piece.job), piece.start..piece.end, 1.0);
-            if work > 0.0 && self.accounts[piece.job].can_be(work) {
-                let added;
-                (factor, added) = self.repair(piece.job);
-                span.end += if index == self.accounts[piece.job].suspect(work) { added } else { 0.0 };
-            }
-            cost += factor * (self.power(piece) - idle) * price.of_a_watt(span);
+    /// How long the piece with this `index` lasts in the scaled schedule.
+    pub(super) fn scaled_seconds(&self, index: u32) -> f64 {
+        let piece = &self.schedule[index as usize];
+        let (work, written) = (self.work(piece.job), piece.end - piece.start);
+        if work == 0.0 || !self.accounts[piece.job].can_be(work) {
+            return written;
         }
-        Some(cost.value())
+        let (factor, added) = self.repair(piece.job);
+        (written * factor + if index == self.accounts[piece.job].suspect(work) { added } else { 0.0 })
+            .max(0.0)
     }
 
     /// The time that energy is counted for, over all cores, less their sleep.
     pub(super) fn core_seconds(&self, finish: Sum) -> f64 {
         let end = self.rules.problem.horizon.map_or(finish, |until| finish.at_least(until));
-        -self.asleep.since(self.rules.problem.cores() as f64 * end.since(self.rules.jobs.first_release()))
+        -self
+            .rests
+            .asleep
+            .since(self.rules.problem.cores() as f64 * end.since(self.rules.jobs.first_release()))
     }
 }

@@ -13,9 +13,9 @@ pub struct Verdict {
     /// The proven least energy of any schedule with the same limits and finish time. `None` if
     /// there is no such schedule.
     pub energy_bound: Option<f64>,
-    /// What that energy costs, if the goal has a price.
+    /// What its energy costs, if the goal has a price. Time with no price pays the highest, and at least 0.
     pub cost: Option<f64>,
-    /// The proven least cost of any schedule with the same limits.
+    /// The proven least cost of any schedule with the same limits, whenever it finishes.
     pub cost_bound: Option<f64>,
     /// Its last completion.
     pub finish: f64,

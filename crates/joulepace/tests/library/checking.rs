@@ -3,7 +3,7 @@
 use joulepace::ViolationKind as Kind;
 use joulepace::{Goal, Jobs, Piece, Processor, Verdict, check, check_within, plan};
 
-use crate::support::assert_proven;
+use crate::support::{assert_close, assert_proven};
 
 fn jobs() -> Jobs<'static> {
     Jobs::new([0.0, 5.0, 6.0], [5.0, 2.0, 1.0]).unwrap()
@@ -113,4 +113,29 @@ fn a_last_block_near_or_below_a_floats_resolution_is_still_proven() {
         let goal = Goal::new().budget(budget);
         assert_proven(&plan(&jobs, &Processor::default(), &goal).unwrap(), &goal);
     }
+}
+
+/// A joule costs 3 in the first second, and `later` in the next.
+fn two_prices(later: f64) -> Goal {
+    let price = joulepace::Price::per_kwh([(0.0, 1.0, 3.0 * 3.6e6), (1.0, 2.0, later * 3.6e6)]).unwrap();
+    Goal::new().finish_by(2.0).price(price)
+}
+
+#[test]
+fn a_cost_is_set_beside_that_of_waiting_and_late_time_is_not_free() {
+    let (jobs, chip) = (Jobs::new([0.0], [1.0]).unwrap(), Processor::table([(1.0, 1.0)]).unwrap());
+    let from = |start: f64| {
+        check(&jobs, &chip, &two_prices(1.0), &[Piece::new(0, start, start + 1.0, 1.0)]).unwrap()
+    };
+    for (start, cost) in [(0.0, 3.0), (1.0, 1.0), (1.5, 0.5 + 1.5), (5.0, 3.0)] {
+        assert_close(from(start).cost.unwrap(), cost, 1e-12);
+        assert_close(from(start).cost_bound.unwrap(), 1.0, 1e-12);
+    }
+}
+
+#[test]
+fn a_cost_with_no_least_value_is_refused_as_by_plan() {
+    let (jobs, law, goal) = (Jobs::new([0.0], [1.0]).unwrap(), Processor::default(), two_prices(-1.0));
+    let refusal = check(&jobs, &law, &goal, &[Piece::new(0, 0.0, 1.0, 1.0)]).unwrap_err();
+    assert_eq!(refusal.to_string(), joulepace::plan(&jobs, &law, &goal).unwrap_err().to_string());
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use fastrand::Rng;
 use joulepace::ViolationKind as Kind;
-use joulepace::{Error, Goal, Jobs, Objective, Piece, Processor, Verdict, check_within, plan};
+use joulepace::{Error, Goal, Jobs, Objective, Piece, Price, Processor, Verdict, check_within, plan};
 
 use crate::support::{Case, Numbers, assert_close, for_seeds, random_processor};
 
@@ -336,4 +336,94 @@ fn a_job_far_later_does_not_blur_the_early_instants() {
         Jobs::new([0.0, 2_592_000.0], [4e-8, 1e-9]).unwrap().with_deadline([1e-8, f64::INFINITY]).unwrap();
     let schedule = [Piece::new(0, 0.0, 2e-8, 2.0), Piece::new(1, 2_592_000.0, 2_592_001.0, 1e-9)];
     assert_eq!(check_within(&jobs, &Processor::default(), &Goal::new(), &schedule, 0.0).unwrap().missed, 1);
+}
+
+/// One speed at 2 W, 1 W to idle, and a sleep that is free but takes `waking` seconds to leave.
+fn sleeper(waking: f64) -> Processor {
+    Processor::table([(1.0, 2.0)])
+        .and_then(|it| it.with_idle_power(1.0)?.with_sleep(0.0, 0.0, waking))
+        .unwrap()
+}
+
+/// A second's work at every even second, due a second later.
+fn rigid(count: usize) -> (Jobs<'static>, Goal) {
+    let release: Vec<f64> = (0..count).map(|job| 2.0 * job as f64).collect();
+    (Jobs::new(release, vec![1.0; count]).unwrap(), Goal::new().max_latency(1.0))
+}
+
+#[test]
+fn a_tolerance_does_not_add_up_in_wakings() {
+    let ((jobs, goal), schedule) = (rigid(101), rows(101, 2.0, 1.0, |job| (job, 1.0)));
+    let wakings = |waking| check_within(&jobs, &sleeper(waking), &goal, &schedule, 0.05).unwrap().wakings;
+    assert_eq!(wakings(1.0), 100);
+    // A job that is moved to lengthen one gap shortens the next.
+    assert_eq!(wakings(1.09), 50);
+    assert_eq!(wakings(1.11), 0);
+}
+
+#[test]
+fn hidden_work_shortens_its_own_sleep_and_no_idling() {
+    // Pairs of jobs with half a second of idling between them, and then a sleep. The second is written short.
+    let release: Vec<f64> =
+        (0..100).map(|job| f64::from(job / 2) * 10.0 + f64::from(job % 2) * 1.5).collect();
+    let piece = |(job, &start): (usize, &f64)| Piece::new(job, start, start + [1.0, 0.95][job % 2], 1.0);
+    let (jobs, goal) = (Jobs::new(&release, vec![1.0; 100]).unwrap(), Goal::new().max_latency(1.0));
+    let schedule: Vec<_> = release.iter().enumerate().map(piece).collect();
+    let verdict = check_within(&jobs, &sleeper(2.0), &goal.clone().duration(500.0), &schedule, 0.05).unwrap();
+    assert!(verdict.is_valid());
+    assert_close(verdict.energy, 200.0 + 25.0, 1e-9);
+    let short =
+        check_within(&jobs, &sleeper(2.0), &goal.duration(500.0).budget(224.0), &schedule, 0.05).unwrap();
+    assert!(!short.is_valid(), "{short:?}");
+}
+
+#[test]
+fn a_job_with_no_work_cannot_stretch_the_count() {
+    let jobs = Jobs::new([0.0, 0.0], [1.0, 0.0]).unwrap();
+    for instant in [-100.0, 100.0] {
+        let schedule = [Piece::new(0, 1.0, 2.0, 1.0), Piece::new(1, instant, instant, 1.0)];
+        let verdict =
+            check_within(&jobs, &sleeper(5.0), &Goal::new().finish_by(3.0), &schedule, 0.0).unwrap();
+        assert_eq!((verdict.is_valid(), verdict.energy, verdict.finish), (true, 4.0, 2.0));
+    }
+}
+
+#[test]
+fn hidden_work_and_overlaps_get_no_cheap_second_twice() {
+    // A joule is free in the first hundredth of each second, and else costs 1.
+    let steps = (0..100).map(f64::from).flat_map(|at| [(at, at + 0.01, 0.0), (at + 0.01, at + 1.0, 3.6e6)]);
+    let goal = Goal::new().finish_by(100.0).price(Price::per_kwh(steps).unwrap());
+    let chip = Processor::table([(1.0, 1.0)]).unwrap();
+    let hiding = (Jobs::new([0.0], [5.0]).unwrap(), rows(100, 1.0, 0.01, |_| (0, 1.0)));
+    let stacked =
+        (0..500).map(|job| Piece::new(job, (job / 5) as f64, (job / 5) as f64 + 0.01, 1.0)).collect();
+    for (jobs, schedule) in [hiding, (Jobs::new(vec![0.0; 500], vec![0.01; 500]).unwrap(), stacked)] {
+        let verdict = check_within(&jobs, &chip, &goal, &schedule, 0.05).unwrap();
+        assert!(verdict.is_valid(), "{verdict:?}");
+        assert_close(verdict.cost.unwrap(), 4.0, 1e-9);
+        assert_close(verdict.cost_bound.unwrap(), 4.0, 1e-9);
+    }
+}
+
+#[test]
+fn honest_rounded_schedules_keep_their_sleep_and_their_cost() {
+    for_seeds(150, |rng, _| {
+        let case = Case::random(rng, Numbers::Tenths, 8);
+        let chip = Processor::table([(1.3, 2.0), (2.9, 7.0)]).and_then(|it| it.with_idle_power(1.0)).unwrap();
+        let (jobs, goal) = (case.jobs(), Goal::new().max_latency(3.0));
+        let steps: Vec<_> =
+            (-4..12).map(f64::from).map(|at| (at, at + 1.0, 3.6e6 * (rng.f64() - 0.2))).collect();
+        let (chip, goal) = match rng.bool() {
+            true => (chip.with_sleep(0.1, 0.05, 0.5 * rng.f64()).unwrap(), goal),
+            false => (chip, goal.price(Price::per_kwh(steps).unwrap())),
+        };
+        let plan = plan(&jobs, &chip, &goal).unwrap();
+        let round = |at: f64| (at * 1e6).round() / 1e6;
+        let rounded = |it: Piece| Piece::new(it.job, round(it.start), round(it.end), it.speed);
+        let schedule: Vec<_> = plan.schedule().map(rounded).collect();
+        let verdict = check_within(&jobs, &chip, &goal, &schedule, 0.5e-6).unwrap();
+        assert!(verdict.is_valid(), "{verdict:?}");
+        let off = verdict.cost.unwrap_or(verdict.energy) - plan.minimized();
+        assert!(off.abs() < 1e-5 * schedule.len() as f64, "{off}");
+    });
 }
