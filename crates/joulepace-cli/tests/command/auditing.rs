@@ -392,3 +392,34 @@ fn idling_dearer_than_running_is_refused_and_no_name_turns_the_text() {
         assert_says(&folder.run(&format!("{AUDIT} {flags}")).stdout, "a\u{fffd}b");
     }
 }
+
+/// With half of the time at 2 GHz in stalls, 1 GHz takes 1.5 times as long, for 3/8 of the energy. Without slack
+/// b's first job fits that exactly, and takes 3 mJ in place of 8. With 1 ms all four do.
+#[test]
+fn a_share_of_stalls_keeps_the_recording_and_makes_slowing_cheaper() {
+    let folder = worked("b").folder();
+    let audit = folder.json(&format!("{AUDIT} --stall 50% --governor ondemand --jobs jobs.out.csv"));
+    let fast = &audit["clusters"][0];
+    assert_close(&audit["recorded_energy"], 29.1e-3);
+    assert_close(&audit["stall_share"], 0.5);
+    assert_brackets(&fast["slacks"][0], 19e-3);
+    assert_brackets(&fast["slacks"][1], 9e-3);
+    assert_eq!(fast["residency"][0]["frequency"], 1e9);
+    for key in ["conclusion", "assumption"] {
+        assert_says(audit[key].as_str().unwrap(), "of each job's time at top speed is stalls");
+    }
+    let governed = &audit["governors"][0]["clusters"][0];
+    let [slow, top] = [0, 1].map(|point| number(&governed["residency"][point]["time"]));
+    assert_close(&json!(slow / 1.5 + top), 6e-3);
+    assert_close(&governed["energy"], slow + 4.0 * top);
+    // d ran 1 ms at the top and 2 ms at half of it, which is 1 + 2 / 1.5 ms at the top.
+    let jobs = folder.read("jobs.out.csv");
+    let work = jobs.lines().find(|row| row.starts_with("14#1")).unwrap().split(',').nth(2).unwrap();
+    assert_close(&json!(work.parse::<f64>().unwrap()), 7e6 / 3.0);
+    assert_close(&audit["cpus"][2]["cycles"], 2e6);
+
+    assert_eq!(folder.json(&format!("{AUDIT} --stall 0%")), folder.json(AUDIT));
+    for stall in ["wait", "99.5%"] {
+        assert_says(&folder.failure(&format!("{AUDIT} --stall {stall}"), 2), "from 0% to 99%");
+    }
+}

@@ -52,13 +52,14 @@ impl AuditAnswer<'_> {
             duration: recording.span.end - recording.span.start,
             jobs: self.jobs(),
             slack: self.audit.slack(),
+            stall_share: self.audit.stall_share,
             recorded_energy: self.joules(recorded),
             energy: self.joules(least[*chosen].energy),
             lower_bound: self.joules(least[*chosen].lower_bound),
             saving: saving(least[*chosen].energy, recorded),
             max_saving: saving(least[*chosen].lower_bound, recorded),
             conclusion: self.headline(),
-            assumption: Self::ASSUMPTION,
+            assumption: self.stalls().into_iter().fold(Self::ASSUMPTION.to_owned(), |all, more| all + " " + &more),
             slacks: self.json_slacks(recorded, &least),
             cpus: &self.audit.cpus,
             clusters: clusters.iter().map(|cluster| self.json_cluster(cluster)).collect::<Vec<_>>(),
@@ -124,7 +125,16 @@ impl AuditAnswer<'_> {
 
     /// The saving at the chosen slack, and how far it holds.
     pub(crate) fn headline(&self) -> String {
-        self.audit.doubts.caveat().into_iter().fold(self.finding(), |finding, caveat| finding + " " + &caveat)
+        let caveats = self.stalls().into_iter().chain(self.audit.doubts.caveat());
+        caveats.fold(self.finding(), |finding, caveat| finding + " " + &caveat)
+    }
+
+    /// What was assumed of stalls, if that there are any.
+    fn stalls(&self) -> Option<String> {
+        let share = Some(self.audit.stall_share).filter(|&share| share > 0.0).map(show::percent)?;
+        Some(format!(
+            "This assumes that {share} of each job's time at top speed is stalls, which no frequency shortens."
+        ))
     }
 
     fn finding(&self) -> String {
@@ -276,9 +286,9 @@ impl AuditAnswer<'_> {
     }
 }
 
-/// Each point, with the recorded and the optimal seconds at it.
+/// Each point, whose speed is its frequency, with the recorded and the optimal seconds at it.
 pub(crate) fn residency(cluster: &ClusterAudit) -> impl Iterator<Item = (&OperatingPoint, [f64; 2])> {
-    let points = cluster.workload.processor.points().iter().enumerate();
+    let points = cluster.workload.cluster.points.iter().enumerate();
     points.map(|(at, point)| (point, [cluster.recorded.residency[at], cluster.optimal.residency[at]]))
 }
 

@@ -18,7 +18,7 @@ impl AuditAnswer<'_> {
 
     pub(super) fn json_governors(&self) -> Vec<impl Serialize> {
         let of_cluster = |(cluster, fared): (&ClusterAudit, &Fared)| {
-            let points = cluster.workload.processor.points().iter().zip(&fared.residency);
+            let points = cluster.workload.cluster.points.iter().zip(&fared.residency);
             let residency = points.map(|(point, &time)| object! { frequency: point.speed, time: time });
             object! {
                 cpus: cluster.workload.cluster.cpus.clone(),
@@ -95,7 +95,7 @@ impl AuditAnswer<'_> {
 
 /// Over the time that cores ran, if any did.
 fn mean_frequency(cluster: &ClusterAudit, residency: &[f64]) -> Option<f64> {
-    let points = cluster.workload.processor.points().iter().zip(residency);
+    let points = cluster.workload.cluster.points.iter().zip(residency);
     let (cycles, seconds) =
         (points.map(|(point, time)| point.speed * time).sum::<f64>(), residency.iter().sum::<f64>());
     (seconds > 0.0).then(|| cycles / seconds)

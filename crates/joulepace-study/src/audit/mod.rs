@@ -21,7 +21,7 @@ use joulepace_io::kernel::Recording;
 use joulepace_io::output::{RecordedJob, write_recorded_jobs};
 
 use crate::failure::Failure;
-use crate::options::Options;
+use crate::options::{Options, Stall};
 use crate::show;
 use crate::wording::Wording;
 use coverage::{CpuLoad, Doubts};
@@ -35,11 +35,24 @@ use workload::Workload;
 const SLACKS: [f64; 4] = [0.0, 1e-3, 4e-3, 16e-3];
 /// Far more would cost the instants their nanoseconds.
 const MOST_SLACK: f64 = 3600.0;
+/// With far more, all frequencies would have nearly one speed, and a schedule could not tell them apart.
+const MOST_STALL: f64 = 0.99;
 
 /// A name from the trace, unable to act on a terminal or to reverse the text around it.
 pub(crate) fn shown_name(name: &str) -> String {
     let turns_text = |it| matches!(it, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     show::name(name).replace(turns_text, "\u{fffd}")
+}
+
+fn stall_share(options: &Options) -> Result<f64, Failure> {
+    let fault = match options.stall {
+        None => return Ok(0.0),
+        Some(Stall::Share(share)) if (0.0..=MOST_STALL).contains(&share) => return Ok(share + 0.0),
+        Some(Stall::Share(_)) => " is out of range",
+        Some(Stall::Seconds(_)) => " gives seconds, which a kernel trace has no column for",
+    };
+    let remedy = "; give a share of each job's time at top speed from 0% to 99%, such as 30%";
+    Err(message!(option("stall"), fault, remedy).into())
 }
 
 pub struct Audit {
@@ -52,6 +65,8 @@ pub struct Audit {
     pub(crate) slacks: Vec<f64>,
     /// The index of the slack that the headline, the gains and the exported jobs are for.
     pub(crate) chosen: usize,
+    /// The share of each job's time at top speed that is taken not to scale.
+    pub(crate) stall_share: f64,
     pub(crate) cpus: Vec<CpuLoad>,
     pub(crate) doubts: Doubts,
     /// Those with the most to gain, the greatest first.
@@ -81,12 +96,13 @@ impl Audit {
             slacks.insert(chosen, slack);
         }
 
+        let stall_share = stall_share(options)?;
         let models = models::clusters(&recording, options)?;
         let mut workloads = Vec::new();
         for cluster in models.clusters {
             let cpus = recording.cpus.iter().filter(|cpu| cluster.cpus.contains(&cpu.number));
             if let Some(timeline) = Timeline::of(cpus) {
-                workloads.push(Workload::new(&recording, cluster, timeline)?);
+                workloads.push(Workload::new(&recording, cluster, timeline, stall_share)?);
             }
         }
         if workloads.iter().all(|workload| workload.work.is_empty()) {
@@ -115,6 +131,7 @@ impl Audit {
             in_joules,
             slacks,
             chosen,
+            stall_share,
             cpus,
             doubts,
             threads,

@@ -38,7 +38,7 @@ impl Usage {
                 points[..points.len() - 1].partition_point(|point| point.speed < speed * (1.0 - 1e-9));
             by_job[job] += (end - start) * (points[point].power - idle);
             residency[point] += end - start;
-            running.push((start..end, points[point].speed));
+            running.push((start..end, workload.cluster.points[point].speed));
         }
         running.sort_by(|a, b| a.0.start.total_cmp(&b.0.start));
         running.dedup_by(|(next, next_hertz), (last, hertz)| {
