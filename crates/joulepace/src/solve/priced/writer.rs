@@ -54,7 +54,8 @@ pub(super) fn pieces(
                 released += 1;
             }
             spell.take().into_iter().for_each(|spell| writer.write(&spell));
-            writer.crawl(portions.last().map_or(longest_open, |portion| portion.job as usize), slot);
+            let seconds = slot.seconds() - if work > 0.0 { work / own.fast } else { 0.0 };
+            writer.crawl(portions.last().map_or(longest_open, |portion| portion.job as usize), slot, seconds);
         }
     }
     spell.into_iter().for_each(|spell| writer.write(&spell));
@@ -179,12 +180,12 @@ impl PieceWriter<'_> {
         }
     }
 
-    /// Keeps `job` running for the rest of `slot`, too slowly to add to its work.
-    fn crawl(&mut self, job: usize, slot: &PricedSlot) {
+    /// Keeps `job` running for the last `seconds` of `slot`, too slowly to add to its work.
+    fn crawl(&mut self, job: usize, slot: &PricedSlot, seconds: f64) {
         let start = self.pieces.last().map_or(slot.start, |last| last.end.max(slot.start));
         let speed = CRAWL * self.windows.work[job] / (self.windows.due(job) - self.windows.release[job]);
-        if start < slot.end {
-            self.push(job, start..slot.end, speed, speed * (slot.end - start), slot.price);
+        if seconds > SNAP * slot.seconds() {
+            self.push(job, start..slot.end, speed, speed * seconds, slot.price);
         }
     }
 
