@@ -23,6 +23,10 @@ use crate::terminal::{self, Progress, REFUTED, WORDING};
 pub(crate) fn run(matches: &ArgMatches, typed: &str) -> Result<u8, Failure> {
     let (command, matches) = matches.subcommand().expect("the parser requires a command");
     let given = &Given(matches);
+    given.options()?.on_threads(|| dispatch(command, given, typed))
+}
+
+fn dispatch(command: &str, given: &Given<'_>, typed: &str) -> Result<u8, Failure> {
     match (command, given.path("cpu"), given.path("against")) {
         ("plan", ..) => plan(given, typed)?,
         ("curve", ..) => curve(given, typed)?,
@@ -31,7 +35,7 @@ pub(crate) fn run(matches: &ArgMatches, typed: &str) -> Result<u8, Failure> {
         ("audit", ..) => audit(given, typed)?,
         ("fit", ..) => fit(given)?,
         ("cpu", Some(file), _) => cpu(given, file)?,
-        _ => completions(*matches.get_one("shell").expect("the parser requires a shell"))?,
+        _ => completions(*given.0.get_one("shell").expect("the parser requires a shell"))?,
     }
     Ok(0)
 }

@@ -20,6 +20,10 @@ Examples:
 
 Exit codes: 0 done; 1 the goal cannot be met, or the checked schedule breaks a rule; 2 bad input or usage.";
 
+/// The flags that a first use needs. They open the help, and are all that `-h` shows.
+const FIRST_FLAGS: [&str; 9] =
+    ["cpu", "max_latency", "finish_by", "budget", "against", "slack", "json", "schedule", "report"];
+
 pub(crate) fn command_line() -> Command {
     Command::new("joulepace")
         .bin_name("joulepace")
@@ -30,7 +34,32 @@ pub(crate) fn command_line() -> Command {
         .after_help(EXAMPLES)
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([plan(), curve(), check(), compare(), audit(), fit(), cpu(), completions()])
+        .subcommands(
+            [plan(), curve(), check(), compare(), audit(), fit(), cpu(), completions()]
+                .map(first_flags_first),
+        )
+}
+
+fn first_flags_first(command: Command) -> Command {
+    if command.get_arguments().count() <= 2 * FIRST_FLAGS.len() {
+        return command;
+    }
+    let rank = |flag: &Arg| FIRST_FLAGS.iter().position(|first| flag.get_id() == first);
+    let mut flags: Vec<Arg> = command.get_arguments().cloned().collect();
+    flags.sort_by_key(|flag| {
+        (!flag.is_positional(), rank(flag).filter(|_| !flag.is_positional()).unwrap_or(usize::MAX))
+    });
+    let placed = flags.into_iter().zip(0..).map(|(flag, place)| match rank(&flag) {
+        _ if flag.is_positional() => flag,
+        Some(_) => flag.help_heading("Start here").display_order(place),
+        None => flag.hide_short_help(true).display_order(place),
+    });
+    let examples = command.get_after_help().cloned().unwrap_or_default();
+    Command::new(command.get_name().to_owned())
+        .about(command.get_about().cloned().unwrap_or_default())
+        .after_help(format!("{examples}\n\n--help lists all flags, in groups."))
+        .after_long_help(examples)
+        .args(placed)
 }
 
 fn plan() -> Command {
@@ -38,7 +67,7 @@ fn plan() -> Command {
         "jobs.csv --budget 17",
         "jobs.csv --finish-by +2h --schedule plan.csv",
         "jobs.csv --cpu table.csv --load 30% --max-latency 50ms --report plan.html",
-        "tasks.csv --cpu mcu.csv --voltage 3 --idle-power 0.3mA --sleep 2uA,20uJ --battery 220mAh",
+        "tasks.csv --cpu mcu.csv --voltage 3 --sleep 2uA,20uJ --battery 220mAh",
         "requests.jsonl --work 'input + 10*output' --budget 2.5Wh --minimize max-latency",
     ];
     on_jobs("plan", &examples)
@@ -102,7 +131,7 @@ fn audit() -> Command {
         .about("Find how far the governor in a kernel trace is from the least possible energy")
         .arg(file("trace", "TRACE", trace).required(true))
         .arg(input("cpu", "FILE", model, Group::Audit))
-        .args(flags(&[Group::Audit, Group::Stall, Group::Governor]))
+        .args(flags(&[Group::Audit, Group::Stall, Group::Governor, Group::Threads]))
         // An audit plans on the frequencies that the governor had.
         .args(flags(&[Group::Power]).filter(|flag| !flag.get_id().as_str().ends_with("_speed")))
         .args(flags(&[Group::PowerFile, Group::Dialect]))
@@ -173,7 +202,7 @@ fn on_jobs(name: &'static str, examples: &[&str]) -> Command {
             "Minimize the cost or the carbon, by the signal in this file",
             Group::Price,
         ))
-        .args(flags(&[Group::Price, Group::JobFile, Group::Stall, Group::Dialect]))
+        .args(flags(&[Group::Price, Group::JobFile, Group::Stall, Group::Dialect, Group::Threads]))
 }
 
 fn file(id: &'static str, placeholder: &'static str, help: &str) -> Arg {

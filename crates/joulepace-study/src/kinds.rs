@@ -35,9 +35,11 @@ pub(crate) fn tables_for(kinds: &[String], tables: Vec<PowerTable>) -> Result<Ve
     kinds.iter().map(|kind| named(kind, &tables).cloned().ok_or_else(|| no_table(kind, &tables))).collect()
 }
 
-/// Letter case and outer spaces count only where they tell tables apart.
+/// Letter case, outer spaces and the way a number is written count only where they tell tables apart.
 fn named<'t>(kind: &str, tables: &'t [PowerTable]) -> Option<&'t PowerTable> {
-    let loose = |name: &str| name.trim().to_lowercase();
+    let loose = |name: &str| {
+        name.trim().parse::<f64>().map_or_else(|_| name.trim().to_lowercase(), |it| it.to_string())
+    };
     tables.iter().find(|table| table.name == kind).or_else(|| {
         let mut alike = tables.iter().filter(|table| loose(&table.name) == loose(kind));
         alike.next().filter(|_| alike.next().is_none())

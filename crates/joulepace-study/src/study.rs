@@ -86,6 +86,7 @@ impl Study {
         let mut goal = goal::from_options(&options, &jobs, &processor, &clock, &mut notes)?;
         if let Some(tariff) = &tariff {
             notes.extend(tariff.signal.note_parts.iter().cloned());
+            notes.extend(tariff.signal.notes_on(&clock));
             goal = goal.price(tariff.price.clone());
         }
         let names = kinds.into_iter().chain(std::iter::repeat(String::new()));
@@ -161,9 +162,18 @@ impl Study {
         setting.unwrap_or_else(|| self.speed_setting(speed))
     }
 
-    /// A bare number is no name for a setting.
+    /// A bare number is no name for a setting, and no one sets a pool's speed.
     pub(crate) fn speed_setting(&self, speed: f64) -> String {
-        format!("{}{}", if self.speed_unit.is_none() { "speed " } else { "" }, self.speed(speed))
+        let word = if self.speed_unit.is_none() { "speed " } else { "" };
+        let each = if self.nodes > 1 { " a node" } else { "" };
+        format!("{word}{}{each}", self.speed(speed / self.nodes as f64))
+    }
+
+    /// Whether nothing ties the power model to real watts.
+    pub(crate) fn has_model_units(&self) -> bool {
+        self.processor.points().is_empty()
+            && self.options.radio.is_none()
+            && self.options.coefficient.is_none()
     }
 
     /// The first release.
@@ -187,7 +197,7 @@ impl Study {
 
     /// An instant, with the digits that tell it from others within `span` seconds.
     pub fn instant(&self, offset: f64, span: f64) -> String {
-        show::instant(&self.clock, offset, span)
+        show::instant(&self.clock, offset, span) + if self.clock.is_dates() { "" } else { " s" }
     }
 
     /// A schedule's last completion, with its makespan where that is another number.

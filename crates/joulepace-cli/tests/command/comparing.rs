@@ -72,7 +72,7 @@ fn governors_get_rows_by_name_with_their_lateness() {
     assert_says(&text, "ondemand misses 2 deadlines, by up to 2.5 ms.");
     assert_says(&text, &format!("over {tuned}"));
     assert_says(&folder.run(&format!("{line} --csv")).stdout, &format!("\n\"{tuned}\",0.21"));
-    assert_says(&folder.run(&format!("{line} --report -")).stdout, &format!("<td>{tuned}</td>"));
+    assert_says(&folder.run(&format!("{line} --report -")).stdout, &format!(">{tuned}</td>"));
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn the_printed_remedy_gives_a_plan() {
 fn deadlines_beyond_top_speed_name_the_jobs_and_the_speed() {
     let folder = Folder::with_jobs("id,release,work,deadline\nx,0,1,9\ny,2,3,4\nz,3,4,5\n");
     let message = folder.failure("plan jobs.csv --max-speed 2", 1);
-    assert_says(&message, "from 2 to 5, 2 jobs (y, z) need speed 2.3333, and top speed is 2");
+    assert_says(&message, "from 2 s to 5 s, 2 jobs (y, z) need speed 2.3333, and top speed is 2");
     assert_says(&message, "--max-speed 2.33334");
     folder.json("plan jobs.csv --max-speed 2.33334");
     // Run times grow with top speed, so a higher one is no remedy.

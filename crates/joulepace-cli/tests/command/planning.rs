@@ -13,6 +13,7 @@ fn a_plan_has_its_keys_and_files() {
     let expected = json!({
         "jobs": 3, "skipped": 0, "cores": 1, "start": 0, "finish": 6.5, "makespan": 6.5, "energy": 17.0, "unspent": 0.0,
         "max_latency": 5.0, "mean_latency": 6.5 / 3.0, "blocks": 2, "switches": 1, "optimal": true,
+        "duration": 6.5, "average_power": 17.0 / 6.5, "p50_latency": 1.0, "p95_latency": 5.0, "p99_latency": 5.0,
     });
     assert_eq!(plan, expected);
     assert_eq!(
@@ -118,4 +119,31 @@ fn help_has_examples_and_shells_have_completions() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
         assert_says(&folder.run(&format!("completions {shell}")).stdout, "max-latency");
     }
+}
+
+#[test]
+fn any_number_of_threads_gives_the_same_answer() {
+    let rows: String = (0..100_000).map(|job| format!("{job},1.{}\n", job * job % 97)).collect();
+    let folder = Folder::with_jobs(&format!("release,work\n{rows}"));
+    let [one, five] =
+        [1, 5].map(|count| folder.json(&format!("plan jobs.csv --max-latency 9 --threads {count}")));
+    assert_eq!(one, five);
+    assert_says(&folder.failure("plan jobs.csv --budget 1 --threads 0", 2), "at least 1");
+}
+
+#[test]
+fn a_summary_names_its_units_and_the_budget_that_was_given() {
+    let summary =
+        Folder::with_jobs("release,work\n100,2\n").run("plan jobs.csv --budget 50 --max-speed 1").stdout;
+    ["With 50 J,", "102 s, 2 s after", "the model's own"]
+        .iter()
+        .for_each(|words| assert_says(&summary, words));
+}
+
+#[test]
+fn the_short_help_has_only_the_first_flags() {
+    let [short, long] =
+        ["-h", "--help"].map(|flag| Folder::with_jobs("").run(&format!("plan {flag}")).stdout);
+    assert!(short.contains("--max-latency") && !short.contains("--encoding"), "{short}");
+    assert!(long.find("Start here").unwrap() < long.find("--encoding").unwrap());
 }

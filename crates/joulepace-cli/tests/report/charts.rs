@@ -91,8 +91,12 @@ fn one_peak_survives_thinning() {
         assert_close(highest(values("highest")), 100.0);
         let area =
             values("mean").iter().sum::<f64>() * number(&speeds["columns"]["width"]) * f64::from(cores);
-        assert_close(area, highest(each(&report.chart("work")["released"], 1)));
-        let corridor = report.chart("corridor");
+        let trace = trace_with_a_peak(30_000, 0);
+        assert_close(
+            area,
+            trace.lines().skip(1).map(|row| row.rsplit(',').next().unwrap().parse::<f64>().unwrap()).sum(),
+        );
+        let corridor = report.chart("backlog");
         assert_close(highest(each(&corridor["waiting"], 1)), 50.0);
         assert_close(highest(each(&corridor["ahead"], 1).into_iter().map(f64::abs)), 50.0);
     }
@@ -125,4 +129,31 @@ fn time_is_relative_where_dates_or_numbers_would_be_too_coarse() {
         );
         assert_eq!(number(&time["start"]) + number(&time["shift"]), 0.0);
     }
+}
+
+#[test]
+fn nested_windows_are_drawn_fastest_first() {
+    let folder = Folder::with(&[("jobs.csv", "id,release,work,deadline\nouter,0,6,8\ninner,2,4,4\n")]);
+    let rows = &folder.report("plan jobs.csv").chart("windows")["rows"];
+    assert_eq!([&rows[0]["name"], &rows[0]["setting"], &rows[1]["setting"]], ["inner", "speed 2", "speed 1"]);
+    assert_eq!(
+        (pairs(&rows[1]["runs"]), &rows[1]["window"]),
+        (vec![[0.0, 2.0], [4.0, 8.0]], &json!([0.0, 8.0]))
+    );
+}
+
+#[test]
+fn latencies_climb_to_all_jobs() {
+    let report = Folder::with(&[("jobs.csv", THREE_JOBS)]).report("plan jobs.csv --budget 17");
+    let steps = pairs(&report.chart("latency")["lines"][0]["points"]);
+    assert_eq!(steps, [[0.5, 0.0], [0.5, 1.0 / 3.0], [1.0, 2.0 / 3.0], [5.0, 1.0]]);
+}
+
+#[test]
+fn the_split_sums_to_the_mean_power() {
+    let folder = Folder::with(&[("tasks.csv", "task,period,work\na,10,1\nb,20,1\n"), ("cpu.csv", TABLE)]);
+    let report = folder.report("plan tasks.csv --cpu cpu.csv --idle-power 0.5 --sleep 0.01,1 --duration 200");
+    let bars = &report.chart("split")["bars"];
+    assert_eq!([&bars[0]["label"], &bars[4]["label"]], ["running a", "waking"]);
+    assert_close(each(bars, "value").iter().sum(), number(&report.json["average_power"]));
 }

@@ -17,6 +17,8 @@ const ODD_IDS: [&str; 6] = [
     "&lt; &x; '\"",
     "a\u{2028}b",
 ];
+const OVERFLOWING: &str = "[document.documentElement, ...document.querySelectorAll('.table')]
+    .filter((node) => node.scrollWidth > node.clientWidth).length";
 const ODD_FILE: &str = "<img src=x onerror=odd=1> <!-- &amp; it's.csv";
 
 #[test]
@@ -28,8 +30,8 @@ fn reports_open_in_a_browser() {
     };
     let browser = &mut Browser::start(&program);
     browser.call("Emulation.setTimezoneOverride", json!({ "timezoneId": "America/Denver" }));
-    let steps: [fn(&mut Browser); 8] =
-        [audit, odd_threads, plan, curve, compare, odd_text, dates_and_zoom, cores];
+    let steps: [fn(&mut Browser); 9] =
+        [audit, odd_threads, plan, curve, compare, odd_text, dates_and_zoom, cores, real_machines];
     for step in steps {
         step(browser);
         assert_eq!(browser.complaints(), [] as [&Value; 0]);
@@ -70,15 +72,13 @@ fn trace(browser: &mut Browser, id: &str, name: &str) -> Value {
 fn plan(browser: &mut Browser) {
     let folder = Folder::with(&[("jobs.csv", THREE_JOBS)]);
     let report = folder.report("plan jobs.csv --budget 21");
-    open(browser, &report, &["speed", "work", "tradeoff", "power", "residency", "policies"]);
+    open(browser, &report, &["speed", "work", "tradeoff", "power", "residency", "latency", "policies"]);
     let [energy, makespan, max, mean] =
         ["energy", "makespan", "max_latency", "mean_latency"].map(|key| number(&report.json[key]));
     assert_eq!(texts(browser, "h1"), ["With 21 J, the least makespan for 3 jobs is 6.3536 s."]);
     let latency = format!("{} mean, {} max", show::duration(mean), show::duration(max));
-    assert_eq!(
-        texts(browser, "dd")[1..4],
-        [show::energy(energy), latency, report.json["switches"].to_string()]
-    );
+    let figures = texts(browser, "dd");
+    assert_eq!([&figures[1], &figures[3]], [&show::energy(energy), &latency]);
     let marked = trace(browser, "tradeoff", "this plan");
     assert_close(number(&marked["x"][0]), makespan);
     assert_close(number(&marked["y"][0]), energy);
@@ -107,7 +107,7 @@ fn compare(browser: &mut Browser) {
     let own = "job,start,end,speed\na,0,5,1\nb,5,6,2\nc,6,7,1\n";
     let folder = Folder::with(&[("jobs.csv", THREE_JOBS), ("cpu.csv", TABLE), ("own.csv", own)]);
     let report = folder.report("compare jobs.csv --cpu cpu.csv --max-latency 3 --against own.csv");
-    open(browser, &report, &["policies", "speed", "work", "tradeoff", "power", "residency"]);
+    open(browser, &report, &["policies", "speed", "work", "tradeoff", "power", "residency", "latency"]);
     let energies = each(&report.json["policies"], "energy");
     let shown: Vec<String> = energies.iter().copied().map(show::energy).collect();
     assert_eq!(texts(browser, "td:nth-child(2)"), shown);
@@ -127,7 +127,7 @@ fn odd_text(browser: &mut Browser) {
     let folder = Folder::with(&[(ODD_FILE, &jobs)]);
     let words = ["joulepace", "plan", ODD_FILE, "--max-latency", "1", "--json", "--report", "report.html"];
     let report = folder.report(&shlex::try_join(words[1..5].iter().copied()).unwrap());
-    open(browser, &report, &["speed", "work", "tradeoff", "power", "residency", "policies"]);
+    open(browser, &report, &["speed", "work", "tradeoff", "power", "residency", "latency", "policies"]);
     assert_eq!(shlex::split(&texts(browser, "#command")[0]).unwrap(), words);
     assert_eq!(texts(browser, "#speed .bartext"), ODD_IDS);
     for (index, id) in ODD_IDS.iter().enumerate() {
@@ -194,9 +194,7 @@ fn odd_threads(browser: &mut Browser) {
     assert_eq!(browser.evaluate("document.querySelectorAll('img, a, .ytick tspan').length"), 0);
     assert_eq!(texts(browser, "#slack .ytitle"), ["energy (% of recorded)"]);
     assert!(!texts(browser, "h1, dl, main").concat().contains('J'));
-    let overflowing = "[document.documentElement, ...document.querySelectorAll('.table')]
-        .filter((node) => node.scrollWidth > node.clientWidth).length";
-    assert_eq!(browser.evaluate(overflowing), 0);
+    assert_eq!(browser.evaluate(OVERFLOWING), 0);
     browser.call("Emulation.clearDeviceMetricsOverride", json!({}));
 }
 
@@ -204,7 +202,7 @@ fn dates_and_zoom(browser: &mut Browser) {
     let jobs = "release,work\n2024-03-10T01:00:00+05:30,3600\n2024-03-10T04:00:00+05:30,7200\n";
     let folder = Folder::with(&[("jobs.csv", jobs)]);
     let report = folder.report("plan jobs.csv --max-latency 1h");
-    open(browser, &report, &["speed", "work", "tradeoff", "power", "residency", "policies"]);
+    open(browser, &report, &["speed", "work", "tradeoff", "power", "residency", "latency", "policies"]);
     assert_eq!(texts(browser, "#work .xtitle"), ["time (UTC+05:30)"]);
     assert_eq!(texts(browser, "#work .xtick text")[0], "01:00Mar 10, 2024");
     assert_eq!(trace(browser, "work", "done")["x"][1], "2024-03-10 02:00:00.0000");
@@ -228,12 +226,12 @@ fn dates_and_zoom(browser: &mut Browser) {
 fn cores(browser: &mut Browser) {
     let (few, many) = (trace_with_a_peak(12, 0), trace_with_a_peak(3000, 0));
     let folder = Folder::with(&[("few.csv", &few), ("many.csv", &many)]);
-    let thinned = ["speed", "work", "corridor", "tradeoff", "power", "residency"];
+    let thinned = ["speed", "backlog", "tradeoff", "power", "residency", "latency", "policies"];
     for (line, drawing, charts) in [
         (
             "few.csv --cores 12 --max-latency 9",
             "jobRows",
-            &["speed", "work", "tradeoff", "power", "residency"][..],
+            &["speed", "work", "tradeoff", "power", "residency", "latency", "policies"][..],
         ),
         ("many.csv --cores 2 --work 1 --finish-by 3001", "speedSteps", &thinned),
         ("many.csv --cores 2 --max-latency 0.5", "speedBands", &thinned),
@@ -243,4 +241,31 @@ fn cores(browser: &mut Browser) {
         assert_eq!(report.charts()[0]["drawing"], drawing);
         open(browser, &report, charts);
     }
+}
+
+/// Sleep, kinds, a price and nested windows, on a phone's screen.
+fn real_machines(browser: &mut Browser) {
+    let folder = Folder::with(&[
+        ("jobs.csv", "id,release,work,deadline,type\n<b>a,0,6,20,<i>x\nb,2,4,4,y\n"),
+        ("cpu.csv", TABLE),
+        ("kinds.csv", "table,speed,power\n<i>x,1,1\n<i>x,3,9\ny,1,2\ny,3,8\n"),
+        ("prices.csv", "start,end,price\n0,10,0.3\n10,20,0.1\n"),
+    ]);
+    let screen = json!({ "width": 420, "height": 800, "deviceScaleFactor": 1, "mobile": false });
+    browser.call("Emulation.setDeviceMetricsOverride", screen);
+    for (flags, first) in [
+        (
+            "--cpu cpu.csv --idle-power 0.5 --sleep 0.01,1",
+            &["split", "probe", "speed", "windows", "work"][..],
+        ),
+        ("--cpu kinds.csv --kind type", &["speed", "windows"]),
+        ("--cpu cpu.csv --price prices.csv", &["speed", "windows", "work"]),
+    ] {
+        let report = folder.report(&format!("plan jobs.csv {flags}"));
+        open(browser, &report, &[first, &["tradeoff", "power", "residency", "latency", "policies"]].concat());
+        assert_eq!(texts(browser, "#windows .ytick text"), ["b", "<b>a"]);
+        assert_eq!(browser.evaluate(OVERFLOWING), 0);
+    }
+    assert_eq!(trace(browser, "speed", "price")["y"], json!([0.3, 0.3, 0.1, 0.1]));
+    browser.call("Emulation.clearDeviceMetricsOverride", json!({}));
 }

@@ -12,7 +12,7 @@ use super::point_columns::PointColumns;
 pub(super) use super::point_columns::Wanted;
 use super::{cpu_list, limit, wattson};
 use crate::Error;
-use crate::ids::guard::write_cell;
+use crate::ids::guard::unguarded;
 use crate::input::Input;
 use crate::table::{Row, Table, is_total_label};
 
@@ -100,20 +100,9 @@ fn table_name(file: &Table, row: &Row, naming: &[usize], parts: &mut [String]) -
             (Ok((it, "")), text) if it.fract() == 0.0 && text.contains(['.', ',', ' ', '\u{a0}']) => {
                 it.to_string()
             }
-            (_, text) => unguarded(&text).to_owned(),
+            (_, text) => unguarded(&text).unwrap_or(&text).to_owned(),
         };
     }
     let name = parts.join("/");
     if name.is_empty() { "cpu".into() } else { name }
-}
-
-/// A name without the apostrophe that keeps a spreadsheet from running it.
-fn unguarded(cell: &str) -> &str {
-    let is_guarded = |name: &&str| {
-        let mut written = Vec::new();
-        write_cell(name, &mut written);
-        written.strip_prefix(b"\"").unwrap_or(&written).iter().take_while(|&&it| it == b'\'').count()
-            > name.bytes().take_while(|&it| it == b'\'').count()
-    };
-    cell.strip_prefix('\'').filter(is_guarded).unwrap_or(cell)
 }

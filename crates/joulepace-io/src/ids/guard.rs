@@ -22,6 +22,6 @@ pub(crate) fn write_cell(text: &str, out: &mut Vec<u8>) {
 }
 
 /// The name behind a cell that [`write_cell`] may have guarded.
-pub(super) fn unguarded(cell: &str) -> Option<&str> {
+pub(crate) fn unguarded(cell: &str) -> Option<&str> {
     cell.strip_prefix('\'').filter(|name| needs_guard(name))
 }

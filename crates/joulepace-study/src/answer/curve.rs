@@ -148,7 +148,7 @@ impl<'c> CurveAnswer<'c> {
                 option("duration"),
                 ".\n"
             );
-            footing = self.study.wording.text(&remedy);
+            footing += &self.study.wording.text(&remedy);
         }
         summary + if footing.is_empty() { "" } else { "\n" } + &footing
     }

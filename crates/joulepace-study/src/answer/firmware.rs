@@ -98,8 +98,9 @@ fn wakings(study: &Study, plan: &Plan<'_>) -> String {
         ..=LISTED_WAKINGS => format!("{wake} at {first}"),
         _ => {
             // The ends of the horizon have pauses of their own.
-            let [short, usual, long] = [1, 10, 19].map(|step| pauses[step * pauses.len() / 20]);
-            let rhythm = match long - short <= 0.02 * usual {
+            let [short, long] = [1, 19].map(|step| pauses[step * pauses.len() / 20]);
+            let usual = pauses[pauses.len() / 2];
+            let rhythm = match long - short <= 0.1 * usual {
                 true => format!("about every {}", show::duration(usual)),
                 false => format!("mostly every {} to {}", show::duration(short), show::duration(long)),
             };

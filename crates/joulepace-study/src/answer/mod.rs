@@ -30,7 +30,8 @@ pub use check::CheckAnswer;
 pub use compare::{CompareAnswer, GovernorRows, PolicyRow};
 pub use cpu::CpuAnswer;
 pub use curve::CurveAnswer;
-use joulepace::Objective;
+use joulepace::message::option;
+use joulepace::{Objective, message};
 use joulepace_io::Clock;
 pub use plan::PlanAnswer;
 pub use residency::{Residency, Spell};
@@ -41,7 +42,7 @@ use crate::show;
 use crate::study::Study;
 
 /// A saving below this share is not worth a governor.
-const NEXT_TO_NOTHING: f64 = 0.02;
+pub(crate) const NEXT_TO_NOTHING: f64 = 0.02;
 
 /// What is known of a mean latency that is not proven the least.
 pub(crate) const IN_RELEASE_ORDER: &str =
@@ -111,10 +112,17 @@ fn price_source(study: &Study) -> Option<impl Serialize> {
     )
 }
 
+/// A warning, where the joules are not those of any real machine.
+fn model_units(study: &Study) -> Option<String> {
+    let law = format!("the model's own, power = speed^{}; ", study.options.alpha.unwrap_or(3.0));
+    study.has_model_units().then(|| study.wording.text(&message!(law, option("cpu"), " gives real joules")))
+}
+
 /// The lines under a table that say what its figures rest on.
 pub fn footing(study: &Study) -> String {
     let prices = study.tariff.iter().map(|tariff| format!("The signal is {}.\n", tariff.source()));
     let tasks = study.periodic.iter().map(|periodic| format!("The horizon is {}.\n", periodic.horizon()));
     let battery = study.options.battery.map(|_| firmware::not_counted(study) + "\n");
-    prices.chain(tasks).chain(battery).collect()
+    let units = model_units(study).map(|words| format!("The units are {words}.\n"));
+    units.into_iter().chain(prices).chain(tasks).chain(battery).collect()
 }

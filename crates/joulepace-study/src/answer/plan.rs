@@ -6,8 +6,8 @@ use serde::Serialize;
 use super::blocks::BlockList;
 use super::residency::{Residency, Spell};
 use super::{
-    IN_RELEASE_ORDER, Instant, NEXT_TO_NOTHING, cost_unit, firmware, latency_figures, objective_words,
-    price_source, saving, to_json,
+    IN_RELEASE_ORDER, Instant, NEXT_TO_NOTHING, cost_unit, firmware, latency_figures, model_units,
+    objective_words, price_source, saving, to_json,
 };
 use crate::show::{self, TextTable, counted};
 use crate::study::Study;
@@ -47,7 +47,7 @@ impl PlanAnswer<'_> {
             gap ? plan.gap(),
             duration: plan.duration(),
             average_power: plan.average_power(),
-            average_current ? study.options.voltage.map(|volts| plan.average_power() / volts),
+            average_current ? study.options.battery.and(study.options.voltage).map(|volts| plan.average_power() / volts),
             p50_latency: p50,
             p95_latency: p95,
             p99_latency: p99,
@@ -148,7 +148,8 @@ impl PlanAnswer<'_> {
             }
             Some(objective) => {
                 let time = show::duration(plan.minimized());
-                format!("With {energy}, the {least} {} for {jobs} is {time}.", objective_words(objective))
+                let budget = show::energy(study.options.budget.unwrap_or(plan.energy()));
+                format!("With {budget}, the {least} {} for {jobs} is {time}.", objective_words(objective))
             }
             None if let (Some(tariff), Some(cost)) = (&study.tariff, plan.cost()) => {
                 format!(
@@ -158,9 +159,9 @@ impl PlanAnswer<'_> {
                 )
             }
             None if study.options.battery.is_some() => {
-                format!("The battery lasts {life}: the {least} mean power for {jobs} is {drain}.")
+                format!("The battery lasts {life}, at a mean power of {drain} for {jobs}.")
             }
-            None if is_steady => format!("The {least} mean power for {jobs} is {drain}."),
+            None if is_steady => format!("The {least} power for {jobs} is {drain} on average."),
             None => format!("The {least} energy for {jobs} within the time limits is {energy}."),
         }
     }
@@ -193,6 +194,7 @@ impl PlanAnswer<'_> {
             figures.extend([(tariff.noun(), tariff.amount(cost)), ("signal", tariff.source())]);
         }
         figures.push(("energy", energy));
+        figures.extend(model_units(study).map(|words| ("units", words)));
         figures.extend(latency_figures(plan.mean_latency(), plan.max_latency(), plan.latency_percentiles()));
         figures.push(("switches", show::count(plan.switches())));
         figures.extend(self.over_racing().map(|saved| ("saving", saved)));

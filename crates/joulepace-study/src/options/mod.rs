@@ -2,6 +2,8 @@
 
 mod value;
 
+use std::num::NonZeroUsize;
+
 use joulepace::message::option;
 use joulepace::{Governor, Objective, message};
 use joulepace_io::units::{duration, energy_or_charge, fraction, power_or_current};
@@ -183,6 +185,10 @@ options! {
         /// Simulate schedutil, ondemand or conservative, with any tunables as in ondemand:up_threshold=80,tick=1ms; may be repeated
         governor: Vec<Governor> = each(|value| value.governor()), "NAME...";
     }
+    Threads "Computing" {
+        /// Use at most this many threads; the answer is the same for any [default: the cores that may be used]
+        threads: NonZeroUsize = positive_count, "N";
+    }
     Points "Output" {
         /// How many points to give across the useful range [default: 12 for people, else 50]
         points: usize = count, "N";
@@ -231,6 +237,14 @@ impl Options {
     pub fn governors(&self) -> impl Iterator<Item = &Governor> {
         let all = self.governor.as_deref().unwrap_or_default();
         all.iter().enumerate().filter(|&(index, it)| !all[..index].contains(it)).map(|(_, it)| it)
+    }
+
+    /// Does `work` on no more threads than were allowed.
+    pub fn on_threads<T>(&self, work: impl FnOnce() -> T) -> T {
+        match self.threads {
+            Some(count) => joulepace::with_threads(count, work),
+            None => work(),
+        }
     }
 
     /// Whether each job has a table of its own.

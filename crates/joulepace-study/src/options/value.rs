@@ -1,6 +1,7 @@
 //! Values as the front ends give them, and their parsers.
 
 use std::collections::HashSet;
+use std::num::NonZeroUsize;
 use std::str::FromStr;
 use std::{fmt, slice};
 
@@ -112,6 +113,10 @@ impl<'v> Parser<'v> {
     pub(super) fn count(&self) -> Parsed<usize> {
         let whole = self.number().ok().filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
         whole.map(|number| number as usize).ok_or_else(|| self.refusal("a count"))
+    }
+
+    pub(super) fn positive_count(&self) -> Parsed<NonZeroUsize> {
+        self.count().ok().and_then(NonZeroUsize::new).ok_or_else(|| self.refusal("a count of at least 1"))
     }
 
     pub(super) fn switch(&self) -> Parsed<bool> {

@@ -82,7 +82,10 @@ fn probe(&PlanAnswer { study, plan }: &PlanAnswer<'_>) -> Chart {
         id: "probe",
         drawing: "lines",
         title: "Sleeping and waking",
-        caption: format!("The power{whose} in the first {}, on a logarithmic axis.", show::duration(length)),
+        caption: format!(
+            "The power{whose} in the first {}, on a logarithmic axis. A waking that takes no time is drawn as a thousandth of its sleep.",
+            show::duration(length)
+        ),
         data: json!({
             "x": Axis::duration("time since the first release", length),
             "y": Axis::power(most),

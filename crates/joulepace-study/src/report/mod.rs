@@ -14,6 +14,7 @@ mod signal;
 mod speed;
 mod thin;
 mod tradeoff;
+mod windows;
 mod work;
 
 use askama::Template;
@@ -30,7 +31,7 @@ const MOST_POINTS_AS_JSON: usize = 2000;
 
 /// The page for `plan`. `command` is the command or call that made the answer, and may be empty.
 pub fn plan(answer: &PlanAnswer<'_>, command: &str) -> String {
-    let comparison = policies::if_cheap(answer.study);
+    let comparison = policies::beside(answer);
     let compared = comparison.as_ref().map(|comparison| CompareAnswer {
         study: answer.study,
         comparison,
@@ -40,6 +41,9 @@ pub fn plan(answer: &PlanAnswer<'_>, command: &str) -> String {
     let mut page = Page::of_plan(answer, compared.as_ref(), command);
     page.charts.extend(compared.as_ref().map(policies::chart));
     page.tables.extend(compared.as_ref().map(policies::table));
+    if compared.is_none() {
+        page.advice.push("The policies are not on this page; `compare` shows them.".to_owned());
+    }
     Page { json: Some(answer.json()), ..page }.html()
 }
 
@@ -124,7 +128,8 @@ impl<'p> Page<'p> {
         let time = TimeAxis::new(answer.study, due.in_view_after(survey.end));
         let mut charts = firmware::charts(answer);
         charts.push(speed::chart(answer, &survey, &time));
-        charts.extend(work::charts(answer, &due, &time));
+        charts.extend(windows::chart(answer, &time));
+        charts.extend(work::chart(answer, &due, &time));
         charts.extend([
             tradeoff::of_plan(answer),
             power::chart(answer.study, survey.highest),

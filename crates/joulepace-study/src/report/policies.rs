@@ -4,21 +4,19 @@ use joulepace::Comparison;
 use serde_json::{Value, json};
 
 use super::axis::Axis;
+use super::tradeoff::on_its_cores;
 use super::{Chart, ChartTable};
-use crate::answer::{CompareAnswer, PolicyRow};
+use crate::answer::{CompareAnswer, PlanAnswer, PolicyRow};
 use crate::show::{self, counted};
-use crate::study::Study;
 
-/// Up to this many jobs, comparing adds no time that a user would notice.
-const MOST_JOBS_UNASKED: usize = 50_000;
+/// Comparing takes about ten times as long as planning. Beyond this many jobs, that would be many seconds.
+const MOST_JOBS_UNASKED: usize = 2_000_000;
 
-/// A comparison for the page of a plan. Where cores are to be chosen, it would repeat the search,
-/// and might end with another plan than the page shows.
-pub(super) fn if_cheap(study: &Study) -> Option<Comparison<'static>> {
-    let Study { jobs, processor, goal, .. } = study;
-    let is_cheap = jobs.len() <= MOST_JOBS_UNASKED && (processor.cores() == 1 || jobs.core().is_some());
-    let comparison = is_cheap.then(|| joulepace::compare(jobs, processor, goal).ok()).flatten();
-    comparison.filter(|comparison| comparison.policies().len() > 1)
+/// A comparison for the page of a plan. Jobs keep the plan's cores: another search might end with another
+/// plan than the page shows.
+pub(super) fn beside(&PlanAnswer { study, plan }: &PlanAnswer<'_>) -> Option<Comparison<'static>> {
+    let jobs = (study.jobs.len() <= MOST_JOBS_UNASKED).then(|| on_its_cores(plan).ok())??;
+    joulepace::compare(&jobs, &study.processor, &study.goal).ok()
 }
 
 pub(super) fn table(answer: &CompareAnswer<'_>) -> ChartTable {
@@ -26,11 +24,15 @@ pub(super) fn table(answer: &CompareAnswer<'_>) -> ChartTable {
     let cells: Vec<_> = rows.iter().map(|row| row.cells(answer.study, &rows[0])).collect();
     let is_used = |&column: &usize| cells.iter().any(|row| !row[column].1.is_empty());
     let used: Vec<usize> = (0..cells[0].len()).filter(is_used).collect();
+    let left_out = answer.left_out().map(|(name, reason)| format!("{name} is left out: {reason}."));
+    let is_pinned = answer.study.jobs.core().is_none() && answer.comparison.plan().jobs().core().is_some();
     ChartTable {
         chart: "policies",
         headings: used.iter().map(|&column| cells[0][column].0.to_owned()).collect(),
         rows: cells.iter().map(|row| used.iter().map(|&column| row[column].1.clone()).collect()).collect(),
-        remarks: answer.left_out().map(|(name, reason)| format!("{name} is left out: {reason}.")).collect(),
+        remarks: left_out
+            .chain(is_pinned.then(|| "In all rows, jobs have the plan's cores.".into()))
+            .collect(),
     }
 }
 
@@ -51,7 +53,7 @@ pub(super) fn chart(answer: &CompareAnswer<'_>) -> Chart {
             "value": value(row),
             "text": fault.as_ref().map_or_else(|| amount.clone(), |fault| format!("{amount}, {fault}")),
             "tone": if fault.is_some() { "faulty" } else if index == 0 { "main" } else { "muted" },
-            "about": row.speed.map(|speed| format!("at speed {}", answer.study.speed(speed))).into_iter()
+            "about": row.speed.map(|speed| format!("at {}", study.setting(0, speed))).into_iter()
                 .chain([energy, format!("max latency {}", show::duration(row.max_latency))]).collect::<Value>(),
         })
     };

@@ -12,15 +12,15 @@ use crate::show::{self, counted};
 use crate::study::Study;
 
 /// More bars than this are thinner than a pixel, and slow to draw.
-const MOST_PIECES: usize = 1200;
+const MOST_PIECES: usize = 600;
 /// More steps than this merge into a blot.
-const MOST_STRETCHES: usize = 2000;
+const MOST_STRETCHES: usize = 300;
 /// More cores than this share one chart, with speed as colour.
 const MOST_PANELS: usize = 8;
 /// More cores than this share rows.
 const MOST_ROWS: usize = 64;
-/// About one for each pixel.
-const COLUMNS: usize = 1000;
+/// The page joins these into wider steps, and parts them again on zooming in.
+const COLUMNS: usize = 1600;
 
 /// A peak above this multiple of the mean speed would flatten the rest of a linear axis.
 const SPIKE: f64 = 30.0;
@@ -94,7 +94,7 @@ pub(super) fn chart(answer: &PlanAnswer<'_>, survey: &Survey, time: &TimeAxis) -
         (false, true) => (
             "speedBands",
             format!(
-                "The mean speed in steps of {step}, in a band from the lowest to the highest speed of each step."
+                "The mean speed, in a band that holds 80% of the means over {step}. Zoom in for finer steps."
             ),
             json!({ "bands": bands(answer, columns, 1).0 }),
         ),
@@ -104,8 +104,8 @@ pub(super) fn chart(answer: &PlanAnswer<'_>, survey: &Survey, time: &TimeAxis) -
             let rows: Vec<_> = rows.iter().map(|band| &band.mean).collect();
             let row = if per_row == 1 { "core".to_owned() } else { counted(per_row, "core") };
             let caption = format!(
-                "Above, the mean speed of all cores in steps of {step}, in a band from the lowest to the highest \
-                 speed of any. Below, the mean speed of each {row}."
+                "Above, the mean speed of all cores, in a band that holds 80% of the means over {step}. Below, \
+                 the mean speed of each {row}."
             );
             ("speedMap", caption, json!({ "all": all, "rows": rows, "coresPerRow": per_row }))
         }

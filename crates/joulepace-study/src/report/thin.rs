@@ -91,11 +91,27 @@ impl Line {
     }
 }
 
-/// The lowest, mean and highest speed of some cores in each column of time.
+/// Steps at the farthest from zero that `line` gets in each column.
+pub(super) fn peaks(line: &[[f64; 2]], columns: Grid) -> Vec<[f64; 2]> {
+    let mut peaks = vec![0.0_f64; columns.count];
+    let mut reach =
+        |index: usize, y: f64| peaks[index] = if y.abs() > peaks[index].abs() { y } else { peaks[index] };
+    for &[[from, low], [to, high]] in line.array_windows() {
+        reach(columns.index(from), low);
+        for index in columns.index(from)..columns.index(to) {
+            let at_edge = low + (high - low) * (columns.edge(index + 1) - from) / (to - from);
+            [index, index + 1].into_iter().for_each(|index| reach(index, at_edge));
+        }
+        reach(columns.index(to), high);
+    }
+    let step = |(index, &peak): (usize, &f64)| [[columns.edge(index), peak], [columns.edge(index + 1), peak]];
+    peaks.iter().enumerate().flat_map(step).collect()
+}
+
+/// The mean and the highest speed of some cores in each column of time.
 #[derive(Serialize)]
 pub(super) struct Band {
     columns: Grid,
-    lowest: Vec<f64>,
     pub(super) mean: Vec<f64>,
     highest: Vec<f64>,
     #[serde(skip)]
@@ -105,14 +121,13 @@ pub(super) struct Band {
 impl Band {
     pub(super) fn new(columns: Grid, cores: usize) -> Self {
         let all = |value| vec![value; columns.count];
-        Self { columns, lowest: all(f64::INFINITY), mean: all(0.0), highest: all(0.0), cores: cores as f64 }
+        Self { columns, mean: all(0.0), highest: all(0.0), cores: cores as f64 }
     }
 
     pub(super) fn add(&mut self, &Stretch { start, end, speed, .. }: &Stretch) {
         let columns = self.columns;
         for index in columns.index(start)..=columns.index(end) {
             let seconds = end.min(columns.edge(index + 1)) - start.max(columns.edge(index));
-            self.lowest[index] = self.lowest[index].min(speed);
             self.mean[index] += speed * (seconds / columns.width).max(0.0) / self.cores;
             self.highest[index] = self.highest[index].max(speed);
         }

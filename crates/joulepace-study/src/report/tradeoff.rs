@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::axis::Axis;
 use super::thin::sampled;
 use super::{Chart, release_span};
-use crate::answer::{CurveAnswer, IN_RELEASE_ORDER, PlanAnswer, objective_words};
+use crate::answer::{CurveAnswer, IN_RELEASE_ORDER, NEXT_TO_NOTHING, PlanAnswer, objective_words};
 use crate::show;
 use crate::study::Study;
 use crate::tariff::Tariff;
@@ -70,14 +70,13 @@ pub(super) fn figures(answer: &CurveAnswer<'_>) -> Vec<(&'static str, String)> {
 pub(super) fn of_plan(answer: &PlanAnswer<'_>) -> Chart {
     let &PlanAnswer { study, plan } = answer;
     let has_free_cores = study.processor.cores() > 1 && study.jobs.core().is_none();
-    let jobs = if has_free_cores { on_its_cores(plan) } else { Ok(study.jobs.clone()) };
     let solves = match study.processor.has_shared_clock() {
         true => SOLVES_ON_ONE_CLOCK,
         false if has_own_method(study) => SOLVES_OF_OWN_METHOD,
         false => 1,
     };
     let count = (JOBS_TO_SOLVE / solves / study.jobs.len()).clamp(8, 60);
-    let around = jobs.and_then(|jobs| match plan.objective() {
+    let around = on_its_cores(plan).and_then(|jobs| match plan.objective() {
         None if study.tariff.is_some() => over_waiting(answer, count),
         Some(objective) => over_budgets(answer, &jobs, objective, count),
         None => Ok(over_limits(study, plan, &jobs, count)),
@@ -99,7 +98,13 @@ fn has_own_method(study: &Study) -> bool {
     study.sleeps() || study.tariff.is_some() || study.has_own_curves()
 }
 
-fn chart(study: &Study, caption: String, data: Value) -> Chart {
+fn chart(study: &Study, mut caption: String, data: Value) -> Chart {
+    if let Some(share) = data["spread"].as_f64().filter(|&share| share < NEXT_TO_NOTHING) {
+        caption += &match share {
+            ..1e-9 => " It is the same throughout.".to_owned(),
+            _ => format!(" The line is nearly level: its ends differ by {}.", show::percent(share)),
+        };
+    }
     let title = if study.tariff.is_some() { "What waiting is worth" } else { "Energy against time" };
     Chart { id: "tradeoff", drawing: "tradeoff", title, caption, data }
 }
@@ -113,7 +118,9 @@ fn drawn(study: &Study, mut line: Vec<[f64; 2]>, time_axis: impl FnOnce(f64) -> 
     line.sort_by(|a, b| a[0].total_cmp(&b[0]).then(b[1].total_cmp(&a[1])));
     line.dedup();
     let [time, energy] = [0, 1].map(|axis| line.iter().map(|point| point[axis].abs()).fold(0.0, f64::max));
-    json!({ "time": time_axis(time), "energy": Axis::minimized(study, energy), "line": line })
+    let least = line.iter().map(|point| point[1]).fold(energy, f64::min);
+    let spread = (line.len() > 1 && least > 0.0).then(|| 1.0 - least / energy);
+    json!({ "time": time_axis(time), "energy": Axis::minimized(study, energy), "line": line, "spread": spread })
 }
 
 fn over_waiting(
@@ -128,8 +135,11 @@ fn over_waiting(
 }
 
 /// With the cores settled, a point is one solve instead of a search, and the plan is on the curve.
-fn on_its_cores(plan: &Plan<'static>) -> Result<Jobs<'static>, Error> {
+pub(super) fn on_its_cores(plan: &Plan<'static>) -> Result<Jobs<'static>, Error> {
     let jobs = plan.jobs();
+    if plan.processor().cores() == 1 || jobs.core().is_some() {
+        return Ok(jobs.clone());
+    }
     let mut cores = vec![0; jobs.len() + jobs.skipped()];
     plan.schedule().for_each(|piece| cores[piece.job] = piece.core as u32);
     jobs.clone().with_core(cores)

@@ -7,13 +7,16 @@ use serde_json::json;
 
 use super::Chart;
 use super::axis::{Axis, TimeAxis};
-use super::thin::{Grid, Line};
+use super::thin::{Grid, Line, peaks};
 use crate::answer::PlanAnswer;
+use crate::show;
 
 /// Up to this many jobs, every corner of the lines is drawn.
 const MOST_JOBS_UNTHINNED: usize = 1000;
 const COLUMNS: usize = 2000;
-/// A corridor narrower than this share of all work is hard to see, and gets a chart of its own.
+/// A backlog swings too fast for so many.
+const BACKLOG_COLUMNS: usize = 200;
+/// A corridor narrower than this share of all work is hard to see, so the backlog is drawn in its place.
 const NARROW: f64 = 0.15;
 /// Time limits are in view if they lie within this share of the plan's length after its end.
 const MARGIN_FOR_LIMITS: f64 = 0.5;
@@ -182,48 +185,51 @@ fn sweep(plan: &Plan<'_>, due: &Due<'_>, &TimeAxis { start, end, .. }: &TimeAxis
     }
 }
 
-/// The three sums, and their differences if those are too small to see.
-pub(super) fn charts(
+/// The three sums, or their differences if those are too small to see. Kinds have no common unit of work.
+pub(super) fn chart(
     &PlanAnswer { study, plan }: &PlanAnswer<'_>,
     due: &Due<'_>,
     time: &TimeAxis,
-) -> Vec<Chart> {
-    if study.kinds.len() > 1 {
-        // Their work is not in one unit.
-        return Vec::new();
-    }
-    let lines = sweep(plan, due, time);
+) -> Option<Chart> {
+    let lines = (study.kinds.len() == 1).then(|| sweep(plan, due, time))?;
     let total = study.jobs.total_work();
     let has_due = lines.due.iter().any(|point| point[1] > 0.0);
     // Where all is due at the end, being ahead says no more than the work done does.
     let has_ahead = lines.due.iter().any(|&[instant, work]| work > 0.0 && instant < plan.finish());
-    let ahead = has_ahead.then_some(&lines.ahead);
-    let differences = lines.waiting.iter().chain(ahead.into_iter().flatten());
-    let widest = differences.fold(0.0, |widest, point| point[1].abs().max(widest));
-    let mut charts = vec![Chart {
-        id: "work",
-        drawing: "work",
-        title: if has_due { "Work released, done and due" } else { "Work released and done" },
-        caption: caption(plan, has_due),
-        data: json!({
-            "time": time,
-            "work": Axis::work(study, total),
-            "released": lines.released,
-            "done": lines.done,
-            "due": has_due.then_some(&lines.due),
-        }),
-    }];
-    if widest < NARROW * total {
-        let touching = if has_ahead { " Where the lower edge does, a job is done just in time." } else { "" };
-        charts.push(Chart {
-            id: "corridor",
-            drawing: "corridor",
-            title: "The corridor around the work done",
-            caption: format!("The lines above, less the work done. Where the upper edge touches zero, no work is waiting.{touching}"),
-            data: json!({ "time": time, "work": Axis::work(study, widest), "waiting": lines.waiting, "ahead": ahead }),
+    let is_long = study.jobs.len() > MOST_JOBS_UNTHINNED;
+    let highest = |line: &[[f64; 2]]| line.iter().fold(0.0, |widest, point| point[1].abs().max(widest));
+    let widest = highest(&lines.waiting).max(if has_ahead { highest(&lines.ahead) } else { 0.0 });
+    if !is_long && widest >= NARROW * total {
+        return Some(Chart {
+            id: "work",
+            drawing: "work",
+            title: if has_due { "Work released, done and due" } else { "Work released and done" },
+            caption: caption(plan, has_due),
+            data: json!({
+                "time": time,
+                "work": Axis::work(study, total),
+                "released": lines.released,
+                "done": lines.done,
+                "due": has_due.then_some(&lines.due),
+            }),
         });
     }
-    charts
+    let columns = Grid::new(time.start, time.end, BACKLOG_COLUMNS);
+    let [waiting, ahead] =
+        [lines.waiting, lines.ahead].map(|line| if is_long { peaks(&line, columns) } else { line });
+    let below = if has_ahead { " Below it, work that is done before it is due." } else { "" };
+    let steps = if is_long {
+        format!(" Each step of {} shows its most.", show::duration(columns.width))
+    } else {
+        String::new()
+    };
+    Some(Chart {
+        id: "backlog",
+        drawing: "backlog",
+        title: "Backlog",
+        caption: format!("Above zero, work that is released and not yet done.{below}{steps}"),
+        data: json!({ "time": time, "work": Axis::work(study, widest), "waiting": waiting, "ahead": has_ahead.then_some(ahead) }),
+    })
 }
 
 fn caption(plan: &Plan<'_>, has_due: bool) -> String {

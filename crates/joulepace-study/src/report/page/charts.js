@@ -88,14 +88,14 @@ const DRAWINGS = {
     return [traces, panelsOf(data, { showlegend: false })];
   },
 
-  speedBands(data) {
+  speedBands(data, view) {
     const traces = data.bands.flatMap((band, core) =>
-      bandOf(band, data, { yaxis: yAxisName(core), showlegend: core === 0 }),
+      bandOf(band, data, view, { yaxis: yAxisName(core), showlegend: core === 0 }),
     );
     return [traces, panelsOf(data)];
   },
 
-  speedMap(data) {
+  speedMap(data, view) {
     const { time, speed, highest, cores, all, rows, coresPerRow } = data;
     const { start, width, count } = all.columns;
     const map = {
@@ -117,7 +117,7 @@ const DRAWINGS = {
       yaxis: axisOf(speed, { domain: [0.67, 1], range: [0, 1.06 * on(speed, highest)], fixedrange: true }),
       yaxis2: coreAxisOf(cores, { domain: [0, 0.62] }),
     });
-    return [[...bandOf(all, data), map], layout];
+    return [[...bandOf(all, data, view), map], layout];
   },
 
   work({ time, work, released, done, due }) {
@@ -132,12 +132,37 @@ const DRAWINGS = {
     return [traces, layoutOf(340, { xaxis: timeAxisOf(time), yaxis: axisOf(work, FITTED) })];
   },
 
-  corridor({ time, work, waiting, ahead }) {
+  windows({ time, rows }) {
+    const segments = (spansOf, line) => {
+      const points = rows.flatMap((row, index) => spansOf(row).flatMap((span) => [...span, null].map((x) => [x, index])));
+      return { mode: "lines", x: points.map(([x]) => on(time, x)), y: points.map(([, y]) => y), line, ...NO_HOVER };
+    };
+    const ends = { mode: "lines+markers", marker: { symbol: "line-ns", size: 10, line: { width: 1.5, color: COLOUR.ink } } };
+    const labels = {
+      mode: "text",
+      x: rows.map(({ window }) => on(time, (window[0] + window[1]) / 2)),
+      y: rows.map((_, index) => index - 0.42),
+      text: rows.map((row) => plain(row.setting)),
+      hovertext: rows.map((row) => hoverLines(`job ${row.name}`, row.about)),
+      hoverinfo: "text",
+      cliponaxis: false,
+    };
+    const traces = [
+      { ...segments((row) => [row.window], { color: COLOUR.ink, width: 1 }), ...ends },
+      segments((row) => row.runs, { color: COLOUR.main, width: 8 }),
+      labels,
+    ];
+    const names = { tickvals: rows.map((_, index) => index), ticktext: rows.map((row) => plain(row.name)), ticks: "" };
+    const yaxis = axisOf({ name: "job" }, { ...names, range: [rows.length - 0.5, -0.9], showgrid: false, fixedrange: true });
+    return [traces, layoutOf(70 + 34 * rows.length, { xaxis: timeAxisOf(time), yaxis, showlegend: false })];
+  },
+
+  backlog({ time, work, waiting, ahead }) {
     const trace = (points, name, color, fillcolor) =>
       traceOf(points, time, work, name, { line: { color, width: 1 }, fill: "tozeroy", fillcolor });
     const traces = [
-      trace(waiting, "released − done", COLOUR.released, COLOUR.releasedWash),
-      ahead && trace(ahead, "due − done", COLOUR.due, COLOUR.dueWash),
+      trace(waiting, "waiting", COLOUR.released, COLOUR.releasedWash),
+      ahead && trace(ahead, "done early", COLOUR.due, COLOUR.dueWash),
     ];
     const yaxis = axisOf(work, { ...FITTED, zeroline: true, zerolinecolor: COLOUR.main });
     return [traces, layoutOf(280, { xaxis: timeAxisOf(time), yaxis })];
@@ -167,7 +192,8 @@ const DRAWINGS = {
       ),
     ];
     const xaxis = axisThrough(time, [...line, ...(bound ?? [])], 0);
-    const yaxis = axisThrough(energy, line, 1);
+    // An axis that fitted the line would make any difference look large.
+    const yaxis = axisOf(energy, { rangemode: "tozero" });
     return [traces, layoutOf(320, { xaxis, yaxis })];
   },
 

@@ -20,7 +20,7 @@ async function draw({ id, drawing, data }, above) {
     button.onclick = () =>
       Plotly.downloadImage(plot, { ...options, width: plot.clientWidth, height: plot.clientHeight });
   }
-  if (drawing === "frequencies") refineOnZoom(plot, (view) => DRAWINGS[drawing](data, view)[0]);
+  if (["frequencies", "speedBands"].includes(drawing)) refineOnZoom(plot, (view) => DRAWINGS[drawing](data, view)[0]);
   offerReset(plot, section.querySelector(".reset"));
   return plot;
 }
@@ -29,7 +29,8 @@ async function draw({ id, drawing, data }, above) {
 function refineOnZoom(plot, tracesOf) {
   plot.on("plotly_relayout", () => {
     const traces = tracesOf({ width: plot.clientWidth, range: plot.layout.xaxis.range });
-    Plotly.restyle(plot, { x: traces.map((trace) => trace.x), y: traces.map((trace) => trace.y) });
+    const [x, y] = [traces.map((trace) => trace.x), traces.map((trace) => trace.y)];
+    Plotly.restyle(plot, { x, y }, [...traces.keys()]);
   });
 }
 
@@ -44,13 +45,6 @@ function offerReset(plot, button) {
     names.every((name, index) => plot.layout[name].autorange || `${ranges()[index]}` === `${first[index]}`);
   plot.on("plotly_relayout", () => (button.hidden = isHome()));
   button.onclick = () => Plotly.relayout(plot, structuredClone(Object.fromEntries(home)));
-}
-
-// A place on a time axis as a number. Plotly leaves the zeros off the end of a date.
-function placeOf(x) {
-  return typeof x === "string"
-    ? Date.parse(`${x}${"0000-01-01 00:00:00".slice(x.length)}Z`.replace(" ", "T"))
-    : x;
 }
 
 // The range of heights that lines reach within a range of time.

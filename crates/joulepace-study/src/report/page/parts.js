@@ -6,6 +6,7 @@ const COLOUR = {
   grid: "#e9ecf0",
   main: "#0b62a4",
   mainFill: "#a9cbe8",
+  mainWash: "rgba(11, 98, 164, 0.2)",
   muted: "#a3adba",
   bars: { main: "#0b62a4", muted: "#c3cbd5", faulty: "#f3c083", recorded: "#d1600f" },
   released: "#1b8a6b",
@@ -190,29 +191,30 @@ function panelsOf({ time, speed, highest, logFrom, cores }, more) {
   return layout;
 }
 
-// The three traces of a band: its lower and upper edge, and the mean.
-function bandOf({ columns, lowest, mean, highest }, { time, speed }, more) {
-  const edge = (values, name, line, style) => {
-    const points = [...values, values.at(-1)].map((value, index) => [
-      columns.start + index * columns.width,
-      value,
-    ]);
-    return traceOf(points, time, speed, name, {
-      line: { shape: "hv", simplify: false, ...line },
-      ...more,
-      ...style,
-    });
+// A step of a band is about this many pixels wide.
+const STEP_PIXELS = 11;
+
+// The traces of a band: its edges, the mean and the highest speed, in steps that fit the view.
+function bandOf({ columns, mean, highest }, { time, speed }, { width, range }, more) {
+  const lengthOf = (ends) => placeOf(ends[1]) - placeOf(ends[0]);
+  const inView = range ? lengthOf(range) / lengthOf([time.start, time.end].map((end) => on(time, end))) : 1;
+  const joined = Math.max(1, Math.round((columns.count * Math.min(inView, 1) * STEP_PIXELS) / width));
+  const steps = (values, pick, name, line, style) => {
+    const points = [];
+    for (let first = 0; first < columns.count; first += joined) {
+      const own = values.slice(first, first + joined).sort((a, b) => a - b);
+      points.push(...[first, first + own.length].map((index) => [columns.start + index * columns.width, pick(own)]));
+    }
+    return traceOf(points, time, speed, name, { line: { simplify: false, ...line }, ...more, ...style });
   };
-  const wash = { width: 0.7, color: COLOUR.mainFill };
+  const quantile = (share) => (sorted) => sorted[Math.round(share * (sorted.length - 1))];
+  const average = (values) => values.reduce((sum, value) => sum + value) / values.length;
+  const band = { legendgroup: "band", fill: "tonexty", fillcolor: COLOUR.mainWash };
   return [
-    edge(lowest, "lowest", wash, { showlegend: false, legendgroup: "band" }),
-    edge(highest, "highest", wash, {
-      name: "lowest to highest",
-      fill: "tonexty",
-      fillcolor: COLOUR.mainFill,
-      legendgroup: "band",
-    }),
-    edge(mean, "mean", { width: 1.1, color: COLOUR.main }, { legendgroup: "mean" }),
+    steps(mean, quantile(0.1), "low", { width: 0 }, { showlegend: false, legendgroup: "band" }),
+    steps(mean, quantile(0.9), "usual range", { width: 0 }, band),
+    steps(highest, quantile(1), "highest", { width: 0.8, color: COLOUR.muted }, { legendgroup: "highest" }),
+    steps(mean, average, "mean", { width: 1.8, color: COLOUR.main }, { legendgroup: "mean" }),
   ];
 }
 
@@ -241,6 +243,7 @@ function addSignal(traces, layout, { time, signal: { axis, line } }) {
   const panels = Object.keys(layout).filter((key) => key.startsWith("yaxis"));
   // A map or a row for each core would hide it, so only the top panel has it there.
   const behind = layout.margin.r === WIDE_MARGIN.r ? panels.slice(0, 1) : panels;
+  traces.filter(({ type }) => type === "bar").forEach((bars) => (bars.marker.opacity = 0.6));
   behind.forEach((panel, index) => {
     const own = `y${panels.length + index + 1}`;
     const place = { overlaying: panel.replace("axis", ""), side: "right", showgrid: false, fixedrange: true };
@@ -253,4 +256,11 @@ function addSignal(traces, layout, { time, signal: { axis, line } }) {
   layout.margin.r += 56;
   layout.annotations?.filter(({ x }) => x === 1).forEach((label) => (label.xshift = 56));
   for (const trace of traces) Object.assign(trace.colorbar ?? trace.marker?.colorbar ?? {}, { xpad: 56 });
+}
+
+// A place on a time axis as a number. Plotly leaves the zeros off the end of a date.
+function placeOf(x) {
+  return typeof x === "string"
+    ? Date.parse(`${x}${"0000-01-01 00:00:00".slice(x.length)}Z`.replace(" ", "T"))
+    : x;
 }
