@@ -19,6 +19,10 @@ const FEW_FACETS: usize = 48;
 
 /// The share of a waking that is given away at twice as many. It grows with the square of the excess.
 const THINNING: f64 = 1e-3;
+const MOST_THINNING: f64 = 8e-3;
+
+/// Only waking times lead to more facets than this. At eight times as many, they are ignored for one step.
+const MANY_FACETS: usize = 1024;
 
 /// The sleeps in order of time, and an energy that no plan for the convoy beats.
 pub(super) struct Bedtimes {
@@ -32,12 +36,16 @@ pub(super) fn choose(convoy: &Convoy, paces: &Paces, states: &[SleepState], span
     let (mut spent, mut zero) = (Sum::default(), span.start);
     for item in 0..=convoy.len() {
         let until = convoy.due.get(item).copied().unwrap_or(span.end);
+        if outlay.facets.len() > MANY_FACETS {
+            outlay.join_histories();
+        }
         let excess = outlay.facets.len().saturating_sub(FEW_FACETS) as f64 / FEW_FACETS as f64;
-        let share = (1e-11 + THINNING * excess * excess).min(0.5);
+        let share = (1e-11 + THINNING * excess * excess).min(MOST_THINNING);
         // A waking time that just fits must not be lost to rounding.
-        let rounding = tick(span.start, until);
+        let excused =
+            if outlay.facets.len() > 8 * MANY_FACETS { f64::INFINITY } else { tick(span.start, until) };
         let timed = |&state: &SleepState| SleepState {
-            time: (binding_time(state, paces.idle) - rounding).max(0.0),
+            time: (binding_time(state, paces.idle) - excused).max(0.0),
             ..state
         };
         outlay.wait(paces, states.iter().map(timed), until - zero, share, |history, state| {

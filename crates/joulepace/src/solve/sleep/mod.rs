@@ -7,6 +7,8 @@
 
 mod choice;
 mod convoy;
+mod facet;
+mod kicks;
 mod orders;
 mod outlay;
 mod paces;

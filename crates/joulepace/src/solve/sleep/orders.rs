@@ -10,16 +10,17 @@ use fastrand::Rng;
 
 use super::choice::{Bedtimes, choose};
 use super::convoy::{Convoy, plain_windows};
+use super::kicks::Kicks;
 use super::paces::Paces;
 use super::sleeper::Sleeper;
 use super::timing::time_naps;
 use crate::model::Windows;
-use crate::numeric::{Sum, between, tick};
+use crate::numeric::{Sum, tick};
 use crate::shape::{Profile, Sequence, earliest_deadline_first};
 
 /// Disturbances times jobs, and the most disturbances.
-const EFFORT: usize = 12_000;
-const MOST_KICKS: usize = 600;
+const EFFORT: usize = 6000;
+const MOST_KICKS: usize = 400;
 
 /// An order with its best sleeps.
 pub(super) struct Itinerary {
@@ -50,17 +51,18 @@ impl OrderSearch<'_> {
                 lazy.filter(|lazy| lazy.bedtimes.energy <= steady.bedtimes.energy).unwrap_or(steady)
             }
         };
-        let (mut dice, mut sleeps) = (Rng::with_seed(0), self.sleeps(&best));
+        let mut kicks = Kicks { windows, speeds: &brisk, end: self.core.span.end, dice: Rng::with_seed(0) };
+        let mut sleeps = self.sleeps(&best);
         let mut current = best.bedtimes.energy;
         for _ in 0..(EFFORT / windows.len()).min(MOST_KICKS).min(6 * windows.len().pow(2)) {
             if best.bedtimes.energy <= self.enough {
                 break;
             }
-            let Some(found) = self.kicked(&sleeps, &brisk, &mut dice).map(|found| self.settle(found)) else {
+            let Some(found) = self.around(&kicks.disturbed(&sleeps)).map(|found| self.settle(found)) else {
                 continue;
             };
             // A slightly worse plan may be the way to a better one.
-            if found.bedtimes.energy <= current.max(best.bedtimes.energy * (1.0 + 0.02 * dice.f64())) {
+            if found.bedtimes.energy <= current.max(best.bedtimes.energy * (1.0 + 0.02 * kicks.dice.f64())) {
                 (sleeps, current) = (self.sleeps(&found), found.bedtimes.energy);
             }
             if found.bedtimes.energy < best.bedtimes.energy * (1.0 - 1e-12) {
@@ -173,54 +175,4 @@ impl OrderSearch<'_> {
         }
         release
     }
-
-    /// An order for `sleeps` that are changed at random, or for jobs that are held back at random.
-    fn kicked(&self, sleeps: &[Range<f64>], brisk: &[f64], dice: &mut Rng) -> Option<Itinerary> {
-        let (windows, mut sleeps) = (self.windows, sleeps.to_vec());
-        let instant = |dice: &mut Rng| {
-            let job = dice.usize(..windows.len());
-            let (release, due, seconds) =
-                (windows.release[job], windows.due(job), windows.work[job] / brisk[job]);
-            [release, due, release + seconds, due - seconds, between(release, due, dice.f64())]
-                [dice.usize(..5)]
-        };
-        for _ in 0..=dice.usize(..2) {
-            let (place, time) = (dice.usize(..sleeps.len().max(1)), instant(dice));
-            match dice.usize(..4) {
-                0 if !sleeps.is_empty() => drop(sleeps.remove(place)),
-                1 => {
-                    // Wakes for a while, or falls asleep.
-                    let job = dice.usize(..windows.len());
-                    let seconds = 2.0 * dice.f64() * windows.work[job] / brisk[job];
-                    let start = time - seconds * dice.usize(..2) as f64;
-                    sleeps = without(&sleeps, start..start + seconds);
-                }
-                2 if !sleeps.is_empty() => {
-                    let sleep = sleeps[place].clone();
-                    let middle = between(sleep.start, sleep.end, dice.f64());
-                    sleeps[place] =
-                        if dice.usize(..2) == 0 { sleep.start..middle } else { middle..sleep.end };
-                }
-                _ => {
-                    let later = (0..windows.len()).filter(|&job| windows.release[job] >= time);
-                    let latest = later.map(|job| windows.due(job) - windows.work[job] / brisk[job]);
-                    let end = latest.fold(self.core.span.end, f64::min);
-                    let end = between(time, end, (2.0 * dice.f64()).min(1.0));
-                    // Its neighbours make room for the work that it pushes out.
-                    let room = (end - time) * dice.f64() * 0.5;
-                    if end > time {
-                        sleeps = without(&sleeps, time - room..end + room);
-                        sleeps.insert(sleeps.partition_point(|sleep| sleep.start < time), time..end);
-                    }
-                }
-            }
-        }
-        self.around(&sleeps)
-    }
-}
-
-fn without(sleeps: &[Range<f64>], awake: Range<f64>) -> Vec<Range<f64>> {
-    let parts =
-        |sleep: &Range<f64>| [sleep.start..sleep.end.min(awake.start), sleep.start.max(awake.end)..sleep.end];
-    sleeps.iter().flat_map(parts).filter(|part| !part.is_empty()).collect()
 }

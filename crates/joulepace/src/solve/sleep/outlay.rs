@@ -5,43 +5,9 @@
 
 use std::mem::{swap, take};
 
+use super::facet::{Facet, NOISE, append, lesser, overlay};
 use super::paces::Paces;
 use crate::model::SleepState;
-
-/// Energies this close, relatively, differ by the rounding of some thousand steps.
-const NOISE: f64 = 1e-13;
-
-/// A straight part of the function.
-#[derive(Clone, Copy)]
-pub(super) struct Facet {
-    start: f64,
-    end: f64,
-    /// At the start.
-    joules: f64,
-    watts: f64,
-    /// The place among the paces' corners that `watts` belongs at.
-    corner: u32,
-    /// Names the sleeps that lead here.
-    pub(super) history: u32,
-}
-
-impl Facet {
-    #[inline(always)]
-    fn at(&self, time: f64) -> f64 {
-        self.joules + self.watts * (time - self.start)
-    }
-
-    #[inline(always)]
-    fn during(self, start: f64, end: f64) -> Self {
-        Self { start, end, joules: self.at(start), ..self }
-    }
-
-    /// Where `lower` passes below this facet, given that it is `above` by so much at `start`.
-    #[inline(always)]
-    fn crossing(&self, lower: &Self, above: f64, start: f64, end: f64) -> f64 {
-        (start + above / (self.watts - lower.watts)).max(start).min(end)
-    }
-}
 
 /// Never empty.
 pub(super) struct Outlay {
@@ -80,6 +46,22 @@ impl Outlay {
         least
     }
 
+    /// Joins short facets that lie on one line, whatever their histories. The values stay, but a history may then
+    /// name a sleep that is a little too short.
+    pub(super) fn join_histories(&mut self) {
+        let short = (self.facets[self.facets.len() - 1].end - self.facets[0].start) / 256.0;
+        self.facets.dedup_by(|facet, last| {
+            let is_in_line =
+                last.watts == facet.watts && last.at(facet.start) - facet.joules <= 1e3 * facet.noise();
+            let joins = is_in_line && facet.end - last.start <= short;
+            if joins {
+                *last =
+                    Facet { joules: lesser(last.joules, facet.at(last.start)), start: last.start, ..*facet };
+            }
+            joins
+        });
+    }
+
     /// Does `work` more, by `due`. Each facet moves by the pace that its slope calls for. Where neighbours
     /// part, the paces between fill the room; where they overlap, the lower counts.
     pub(super) fn run(&mut self, paces: &Paces, work: f64, due: f64) {
@@ -96,17 +78,16 @@ impl Outlay {
         let crawl =
             Facet { watts: paces.crawling(), corner: slowest, ..last.during(last.end, f64::INFINITY) };
         next.clear();
-        let (mut corner, mut joules) = (0, f64::INFINITY);
+        let (mut corner, mut joules, mut noise) = (0, f64::INFINITY, 0.0);
         for &facet in self.facets.iter().chain([&crawl]) {
-            let steps_down =
-                joules - facet.joules > NOISE * (facet.joules.abs() + (facet.watts * facet.start).abs());
+            let steps_down = joules - facet.joules > 1e2 * (noise + facet.noise());
             for corner in if steps_down { 0 } else { corner }..facet.corner {
                 let between = moved(Facet { watts: paces.watts[corner as usize], corner, ..facet });
                 let end = facet.start + work * paces.corners[corner as usize + 1].seconds;
                 overlay(next, Facet { end, ..between }, due);
             }
             overlay(next, moved(facet), due);
-            (corner, joules) = (facet.corner, facet.at(facet.end));
+            (corner, joules, noise) = (facet.corner, facet.at(facet.end), facet.noise());
         }
         if next.is_empty() {
             // It takes top speed throughout, and rounding has left no time.
@@ -222,7 +203,7 @@ fn rest(facets: &[Facet], paces: &Paces, state: SleepState, until: f64, rested: 
                 add(Facet { end: facet.start, ..best });
                 best = Facet { watts, corner, ..*facet };
             }
-        } else if facet.at(facet.end) < best.at(facet.end) {
+        } else if facet.at(facet.end) < best.at(facet.end) - noise {
             // Time is cheaper here than asleep, so the rest is as short as it can be.
             let from = best.crossing(facet, above, facet.start, facet.end);
             add(Facet { end: from, ..best });
@@ -233,53 +214,4 @@ fn rest(facets: &[Facet], paces: &Paces, state: SleepState, until: f64, rested: 
         }
     }
     add(Facet { end: until, ..best });
-}
-
-/// Adds a facet that starts where the last ends, unless it is empty.
-#[inline(always)]
-fn append(facets: &mut Vec<Facet>, facet: Facet) {
-    match facets.last_mut() {
-        _ if facet.end <= facet.start => {}
-        Some(last)
-            if (last.watts, last.history, last.end) == (facet.watts, facet.history, facet.start)
-                && last.at(facet.start) - facet.joules <= NOISE * facet.joules.abs() =>
-        {
-            last.end = facet.end;
-        }
-        _ => facets.push(facet),
-    }
-}
-
-/// Adds a facet up to `due`, from where it first is the lower. The cost of work is convex, so a later start
-/// that is better at one time is better at all later times, and nothing beyond that point is lost.
-#[inline(always)]
-fn overlay(facets: &mut Vec<Facet>, facet: Facet, due: f64) {
-    let end = lesser(facet.end, due);
-    if end <= facet.start {
-        return;
-    }
-    let overlapped = facets.iter().rev().take_while(|own| own.end > facet.start).count();
-    let mut from = facets.last().map_or(facet.start, |last| last.end);
-    for place in facets.len() - overlapped..facets.len() {
-        let own = facets[place];
-        let (start, stop) =
-            (if own.start > facet.start { own.start } else { facet.start }, lesser(own.end, end));
-        if start >= stop {
-            return;
-        }
-        let above = facet.at(start) - own.at(start);
-        if above <= 0.0 || facet.at(stop) < own.at(stop) {
-            from = if above <= 0.0 { start } else { own.crossing(&facet, above, start, stop) };
-            facets[place].end = from;
-            facets.truncate(place + usize::from(from > own.start));
-            break;
-        }
-    }
-    append(facets, facet.during(from, end));
-}
-
-/// `f64::min` spends instructions on NaN, which cannot be here.
-#[inline(always)]
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }
