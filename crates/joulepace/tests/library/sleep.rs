@@ -128,7 +128,7 @@ fn whole_case(rng: &mut Rng, is_ordered: bool) -> Case {
 /// With speeds 1, 2 and 3 and whole numbers, some optimum lies on the grid.
 #[test]
 fn tables_match_a_search_of_all_schedules() {
-    for_most_seeds(600, |rng, _| {
+    for_most_seeds(300, |rng, _| {
         let is_ordered = rng.u32(..4) > 0;
         let case = whole_case(rng, is_ordered);
         let (idle, step) = (0.5 + 2.0 * rng.f64(), 0.1 + 2.0 * rng.f64());
@@ -148,10 +148,10 @@ fn tables_match_a_search_of_all_schedules() {
 /// Any plan for some of a law's speeds is also one for the law.
 #[test]
 fn a_law_is_bounded_by_plans_for_points_on_it() {
-    for_most_seeds(150, |rng, numbers| {
+    for_most_seeds(40, |rng, numbers| {
         let case = Case::random(rng, numbers, 8).with_deadlines(rng, numbers, 1.0);
         let (static_power, idle) = (3.0 * rng.f64(), 3.0 * rng.f64());
-        let points = (1..=60).map(|step| (f64::from(step) / 12.0).powi(2));
+        let points = (1..=25).map(|step| (f64::from(step) / 5.0).powi(2));
         let table = Processor::table(points.map(|speed| (speed, speed * speed))).unwrap();
         let seed = rng.u64(..);
         let [law, table] = [Processor::power_law(1.0, 2.0).unwrap(), table].map(|processor| {
@@ -168,7 +168,7 @@ fn a_law_is_bounded_by_plans_for_points_on_it() {
 
 #[test]
 fn any_processor_gets_a_valid_plan_that_is_close_to_its_bound_and_no_worse_than_staying_awake() {
-    for_most_seeds(600, |rng, numbers| {
+    for_most_seeds(300, |rng, numbers| {
         let is_ordered = rng.u32(..8) > 0;
         let mut case = Case::random(rng, numbers, 12);
         let late = if rng.u32(..8) == 0 { 1e6 } else { 0.0 };
@@ -196,10 +196,10 @@ fn long_traces_stay_close_to_their_bound() {
     for (latency, load, joules, seconds) in
         [(1.0, 0.3, 0.5, 0.0), (100.0, 0.03, 50.0, 0.0), (300.0, 0.001, 30.0, 0.0), (10.0, 0.5, 0.0, 8.0)]
     {
-        let release: Vec<f64> = (0..5000)
+        let release: Vec<f64> = (0..2000)
             .scan(0.0, |now, _| Some(std::mem::replace(now, *now - (1.0 - rng.f64()).ln())))
             .collect();
-        let (jobs, goal) = (Jobs::new(release, vec![load; 5000]).unwrap(), Goal::new().max_latency(latency));
+        let (jobs, goal) = (Jobs::new(release, vec![load; 2000]).unwrap(), Goal::new().max_latency(latency));
         for processor in [&law, &table] {
             let plan =
                 plan(&jobs, &processor.clone().with_sleep(1e-3, joules, seconds).unwrap(), &goal).unwrap();

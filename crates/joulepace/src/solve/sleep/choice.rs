@@ -59,7 +59,9 @@ pub(super) fn choose(convoy: &Convoy, paces: &Paces, states: &[SleepState], span
         }
     }
     let (joules, history) = outlay.last();
-    Bedtimes { naps: log.read(history), energy: (spent + joules).value() }
+    // On a steep table, values are small differences from the energy at top speed.
+    let rounding = 2.0 * tick(Sum::of(&convoy.work).value() * paces.corners[0].joules, 0.0);
+    Bedtimes { naps: log.read(history), energy: (spent + joules).value() - rounding }
 }
 
 /// The waking time, or 0 if no shorter sleep would pay anyway.

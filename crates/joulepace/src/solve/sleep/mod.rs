@@ -31,7 +31,7 @@ use sleeper::Sleeper;
 const FEW_JOBS: usize = 1000;
 
 /// On more jobs, the search for an order stops this close to the bound.
-const CLOSE_ENOUGH: f64 = 2e-3;
+const CLOSE_ENOUGH: f64 = 1e-3;
 
 /// How finely a law is followed at first, and on few jobs in the end.
 const STEPS: u32 = 24;
@@ -63,18 +63,18 @@ fn plan_lane(core: &Sleeper<'_>, windows: Windows<'_>) -> (Convoy, Vec<RawBlock>
     let ideal = Profile::unhurried(windows).speeds(windows);
     let paces = core.paces(STEPS, &ideal, &[]);
     let sleeps_of = |convoy: &Convoy, paces: &Paces| choose(convoy, paces, &core.states, &core.span);
-    let nested_bound = |paces: &Paces| {
-        let tries = if is_small { 16 } else { 7 };
-        relaxed::corridor(core, paces, windows).max(relaxed::innermost(core, paces, windows, tries))
-    };
+    let close = if is_small { PROVEN / 2.0 } else { CLOSE_ENOUGH };
     let mut bound = core.with_free_wakings(windows, &ideal);
     let Itinerary { convoy, bedtimes } = if is_ordered {
         let convoy = Convoy::of(windows, windows.work.iter().copied().enumerate());
         Itinerary { bedtimes: sleeps_of(&convoy, &paces), convoy }
     } else {
-        bound = bound.max(nested_bound(&paces));
-        let enough = bound * (1.0 + if is_small { PROVEN / 2.0 } else { CLOSE_ENOUGH });
-        OrderSearch { core, paces: &paces, windows, enough }.run(&ideal)
+        let search = OrderSearch::new(core, &paces, windows, &ideal);
+        let first = search.first();
+        if bound * (1.0 + close) < first.energy() {
+            bound = bound.max(relaxed::bound(core, &paces, windows, first.energy() / (1.0 + close)));
+        }
+        search.improve(first, bound * (1.0 + close))
     };
     let mut blocks_for = |bedtimes: Bedtimes| {
         bound = if is_ordered { bound.max(bedtimes.energy) } else { bound };
@@ -86,8 +86,10 @@ fn plan_lane(core: &Sleeper<'_>, windows: Windows<'_>) -> (Convoy, Vec<RawBlock>
         let mut used: Vec<f64> = blocks.iter().map(|block| block.speed).collect();
         used.truncate(2 * FINE_STEPS as usize);
         let paces = core.paces(FINE_STEPS, &ideal, &used);
-        blocks = blocks_for(sleeps_of(&convoy, &paces));
-        bound = if is_ordered { bound } else { bound.max(nested_bound(&paces)) };
+        let bedtimes = sleeps_of(&convoy, &paces);
+        let enough = bedtimes.energy / (1.0 + close);
+        blocks = blocks_for(bedtimes);
+        bound = if is_ordered { bound } else { bound.max(relaxed::bound(core, &paces, windows, enough)) };
     }
     (convoy, blocks, bound)
 }

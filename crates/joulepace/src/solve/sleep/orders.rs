@@ -4,6 +4,7 @@
 //! the time axis, solve what is left, and run earliest deadline first. The search takes those steps in turn,
 //! from a few first orders. On few jobs it then disturbs the best plan again and again, to leave a local optimum.
 
+use std::cmp::min_by;
 use std::ops::Range;
 
 use fastrand::Rng;
@@ -16,7 +17,7 @@ use super::sleeper::Sleeper;
 use super::timing::time_naps;
 use crate::model::Windows;
 use crate::numeric::{Sum, tick};
-use crate::shape::{Profile, Sequence, earliest_deadline_first};
+use crate::shape::{Lineup, Profile, earliest_deadline_first};
 
 /// Disturbances times jobs, and the most disturbances.
 const EFFORT: usize = 6000;
@@ -28,44 +29,65 @@ pub(super) struct Itinerary {
     pub(super) bedtimes: Bedtimes,
 }
 
-pub(super) struct OrderSearch<'s> {
-    pub(super) core: &'s Sleeper<'s>,
-    pub(super) paces: &'s Paces,
-    pub(super) windows: Windows<'s>,
-    /// An energy at which to stop.
-    pub(super) enough: f64,
+impl Itinerary {
+    pub(super) fn energy(&self) -> f64 {
+        self.bedtimes.energy
+    }
 }
 
-impl OrderSearch<'_> {
-    /// `ideal` are the jobs' speeds for a core that never sleeps.
-    pub(super) fn run(&self, ideal: &[f64]) -> Itinerary {
-        let (windows, power) = (self.windows, self.core.power);
-        let brisk: Vec<f64> =
-            ideal.iter().map(|speed| speed.max(self.core.burst_speed()).min(power.top())).collect();
-        let lazy =
-            self.if_feasible(self.order(&self.lazy_releases(&brisk), &brisk)).map(|lazy| self.settle(lazy));
-        let mut best = match lazy {
-            Some(lazy) if lazy.bedtimes.energy <= self.enough => return lazy,
-            lazy => {
-                let steady = self.settle(self.with_best_sleeps(self.order(windows.release, ideal)));
-                lazy.filter(|lazy| lazy.bedtimes.energy <= steady.bedtimes.energy).unwrap_or(steady)
-            }
-        };
-        let mut kicks = Kicks { windows, speeds: &brisk, end: self.core.span.end, dice: Rng::with_seed(0) };
-        let mut sleeps = self.sleeps(&best);
-        let mut current = best.bedtimes.energy;
+pub(super) struct OrderSearch<'s> {
+    core: &'s Sleeper<'s>,
+    paces: &'s Paces,
+    windows: Windows<'s>,
+    /// The jobs' speeds on a core that never sleeps, and in bursts.
+    ideal: &'s [f64],
+    brisk: Vec<f64>,
+}
+
+impl<'s> OrderSearch<'s> {
+    pub(super) fn new(
+        core: &'s Sleeper<'s>,
+        paces: &'s Paces,
+        windows: Windows<'s>,
+        ideal: &'s [f64],
+    ) -> Self {
+        let brisk = ideal.iter().map(|speed| speed.max(core.burst_speed()).min(core.power.top())).collect();
+        Self { core, paces, windows, ideal, brisk }
+    }
+
+    /// The order of a core that sleeps as long as it can, unless rounding spoils that.
+    pub(super) fn first(&self) -> Itinerary {
+        let lazy = self.order(&self.lazy_releases(&self.brisk), &self.brisk);
+        self.if_feasible(lazy).unwrap_or_else(|| self.steady())
+    }
+
+    /// The order of a core that never sleeps.
+    fn steady(&self) -> Itinerary {
+        self.with_best_sleeps(self.order(self.windows.release, self.ideal))
+    }
+
+    /// Searches on from `first`, and stops at an energy that is low `enough`.
+    pub(super) fn improve(&self, first: Itinerary, enough: f64) -> Itinerary {
+        let mut best = self.settle(first, enough);
+        if best.energy() > enough {
+            best = min_by(best, self.settle(self.steady(), enough), |a, b| a.energy().total_cmp(&b.energy()));
+        }
+        let (windows, end) = (self.windows, self.core.span.end);
+        let mut kicks = Kicks { windows, speeds: &self.brisk, end, dice: Rng::with_seed(0) };
+        let (mut sleeps, mut current) = (None, best.energy());
         for _ in 0..(EFFORT / windows.len()).min(MOST_KICKS).min(6 * windows.len().pow(2)) {
-            if best.bedtimes.energy <= self.enough {
+            if best.energy() <= enough {
                 break;
             }
-            let Some(found) = self.around(&kicks.disturbed(&sleeps)).map(|found| self.settle(found)) else {
+            let disturbed = kicks.disturbed(sleeps.get_or_insert_with(|| self.sleeps(&best)));
+            let Some(found) = self.around(&disturbed).map(|found| self.settle(found, enough)) else {
                 continue;
             };
             // A slightly worse plan may be the way to a better one.
-            if found.bedtimes.energy <= current.max(best.bedtimes.energy * (1.0 + 0.02 * kicks.dice.f64())) {
-                (sleeps, current) = (self.sleeps(&found), found.bedtimes.energy);
+            if found.energy() <= current.max(best.energy() * (1.0 + 0.02 * kicks.dice.f64())) {
+                (sleeps, current) = (Some(self.sleeps(&found)), found.energy());
             }
-            if found.bedtimes.energy < best.bedtimes.energy * (1.0 - 1e-12) {
+            if found.energy() < best.energy() * (1.0 - 1e-12) {
                 best = found;
             }
         }
@@ -76,13 +98,9 @@ impl OrderSearch<'_> {
     fn order(&self, release: &[f64], speeds: &[f64]) -> Convoy {
         let due: Vec<f64> = (0..release.len()).map(|job| self.windows.due(job)).collect();
         let windows = plain_windows(release, self.windows.work, &due);
-        self.convoy_of(&earliest_deadline_first(windows, |job| speeds[job]), |job| job)
-    }
-
-    fn convoy_of(&self, sequence: &Sequence, job_of: impl Fn(usize) -> usize) -> Convoy {
-        let lineup = sequence.lineup(self.windows);
-        let slices = lineup.blocks.flat_map(|block| block.slices);
-        let slices = slices.map(|slice| (job_of(lineup.order.job(slice)), lineup.order.work(slice)));
+        let sequence = earliest_deadline_first(windows, |job| speeds[job]);
+        let Lineup { order, blocks, .. } = sequence.lineup(windows);
+        let slices = blocks.flat_map(|block| block.slices).map(|slice| (order.job(slice), order.work(slice)));
         Convoy::of(self.windows, slices.filter(|&(_, work)| work > 0.0))
     }
 
@@ -101,14 +119,14 @@ impl OrderSearch<'_> {
     }
 
     /// Takes the two exact steps in turn while they gain.
-    fn settle(&self, mut best: Itinerary) -> Itinerary {
+    fn settle(&self, mut best: Itinerary, enough: f64) -> Itinerary {
         let (rounds, least_gain) = if self.windows.len() > EFFORT { (3, 1e-3) } else { (20, 1e-5) };
         for _ in 0..rounds {
-            if best.bedtimes.energy <= self.enough {
+            if best.energy() <= enough {
                 break;
             }
             let Some(next) = self.around(&self.sleeps(&best)) else { break };
-            let gain = 1.0 - next.bedtimes.energy / best.bedtimes.energy;
+            let gain = 1.0 - next.energy() / best.energy();
             if gain > 1e-12 {
                 best = next;
             }
@@ -163,7 +181,7 @@ impl OrderSearch<'_> {
         }
         (1..windows.len()).rev().for_each(|job| release[job - 1] = release[job - 1].min(release[job]));
 
-        let (mut woke, mut now) = (f64::NEG_INFINITY, Sum::from(self.core.span.start) + -1.0);
+        let (mut woke, mut now) = (f64::NEG_INFINITY, Sum::default());
         for (job, seen) in release.iter_mut().enumerate() {
             let own = windows.release[job];
             if job == 0 || -now.since(own) > tick(self.core.span.start, own) {

@@ -58,7 +58,8 @@ impl Paces {
         let fastest = speeds.iter().copied().fold(critical, f64::max).min(power.top());
         // These keep a plan from speeds that the other tangents make look cheap.
         let is_moderate = |&speed: &f64| power.energy_per_work(speed) < 1e4 * power.energy_per_work(fastest);
-        speeds.extend([1.2, 2.0, 8.0].map(|times| times * fastest).into_iter().filter(is_moderate));
+        speeds
+            .extend([1.2, 2.0, 8.0, 64.0, 1e6].map(|times| times * fastest).into_iter().filter(is_moderate));
         let slow = (f64::from(steps) / 2.0 * (1.0 - floor / critical)).ceil().max(1.0);
         speeds.extend((0..=slow as u32).map(|step| between(floor, critical, f64::from(step) / slow)));
         speeds.extend(given.iter().chain(&[floor * (1.0 + 1e-12)]));

@@ -32,11 +32,16 @@ impl<'p> Sleeper<'p> {
         self.critical.first().copied().unwrap_or(self.power.floor())
     }
 
+    /// Whether some waking time rules out a sleep that would pay.
+    pub(super) fn has_binding_times(&self) -> bool {
+        self.states.iter().any(|&state| binding_time(state, self.power.idle()) > 0.0)
+    }
+
     /// Paces that are close to the truth near the `likely` speeds, and true at the `given` ones.
     pub(super) fn paces(&self, steps: u32, likely: &[f64], given: &[f64]) -> Paces {
         Paces::exact(self.power).unwrap_or_else(|| {
             let (burst, mut given) = (self.burst_speed(), [given, &self.critical].concat());
-            if self.states.iter().any(|&state| binding_time(state, self.power.idle()) > 0.0) {
+            if self.has_binding_times() {
                 given.extend(spread(burst, 4.0 * burst, steps as usize / 2));
             }
             Paces::tangents(self.power, burst, steps, likely, &given)

@@ -169,12 +169,16 @@ pub(super) fn sequence(core: &Sleeper<'_>, convoy: &Convoy, jobs: usize, blocks:
         Slice { job, work: convoy.work[item], completes_job: last_item[job as usize] == item as u32 }
     };
     let (floor, mut sequence, mut slices) = (core.power.floor(), Sequence::default(), Vec::new());
+    let is_pinched = core.has_binding_times();
     for block in blocks {
         // A speed that differs from one of these only by the rounding of its ends would be mixed from two.
-        let is_meant = |&&speed: &&f64| {
+        let is_meant = |&speed: &f64| {
             (block.work / speed - (block.end - block.start)).abs() <= tick(block.start, block.end)
         };
-        let speed = core.critical.iter().chain([&floor]).find(is_meant).map_or(block.speed, |&speed| speed);
+        let corners =
+            core.power.mix(block.speed).filter(|_| is_pinched).into_iter().flat_map(<[f64; 2]>::from);
+        let speed =
+            core.critical.iter().copied().chain([floor]).chain(corners).find(is_meant).unwrap_or(block.speed);
         if speed >= floor {
             slices.clear();
             slices.extend(block.slices.clone().map(slice));
