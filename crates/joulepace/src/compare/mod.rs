@@ -55,9 +55,13 @@ const TOO_LARGE: &str = "its energy is too large for a 64-bit float";
 ///
 /// As for [`plan()`]. A policy that misses deadlines or cannot apply is no error.
 pub fn compare<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<Comparison<'a>> {
-    let plan = plan(jobs, processor, goal)?;
+    compare_with(plan(jobs, processor, goal)?)
+}
+
+/// Where a policy does better than `plan`, the comparison has a better one.
+fn compare_with(plan: Plan<'_>) -> Result<Comparison<'_>> {
     // A plan remembers its latencies once they are read, so the one that may get another schedule is set aside.
-    let unproven = (!plan.is_optimal() && !processor.sleep_states().is_empty()).then(|| plan.clone());
+    let unproven = (!plan.is_optimal() && !plan.processor().sleep_states().is_empty()).then(|| plan.clone());
     let mut comparison = Comparison::with(plan)?;
     if let Some((mut plan, recipe)) = unproven.zip(comparison.better_recipe()) {
         let mut pieces = Vec::new();
@@ -283,3 +287,24 @@ impl<'a> Comparison<'a> {
 
 /// A value, or why its policy is left out.
 type Applicable<T> = std::result::Result<T, Message>;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_policy_that_beats_an_unproven_plan_for_sleep_takes_its_place() {
+        let jobs = Jobs::new([5.0, 0.0], [2.0, 2.0]).unwrap().with_core([0, 1]).unwrap();
+        let chip = Processor::table([(1.0, 2.0), (2.0, 9.0)]).unwrap().with_idle_power(1.0).unwrap();
+        let chip = chip.with_sleep(0.0, 0.5, 0.0).unwrap().with_cores(2).unwrap();
+        let best = compare(&jobs, &chip, &Goal::new().max_latency(2.0)).unwrap();
+        let (mut poor, racing) = (best.plan.clone(), best.schedule(Policy::Race).unwrap());
+        poor.solution = race::as_solution(&poor.problem, &poor.solution, &racing).unwrap();
+        poor.solution.lower_bound = Some(1.0);
+        assert_eq!(poor.energy(), 18.0 + 1.5);
+        let mended = compare_with(poor).unwrap();
+        assert!(mended.outcomes[0].verdict.is_valid());
+        assert_eq!((mended.outcomes[0].verdict.energy, mended.plan.energy()), (8.0 + 1.0, 8.0 + 1.0));
+        assert_eq!((mended.plan.lower_bound(), mended.plan.max_latency()), (Some(1.0), 2.0));
+    }
+}
