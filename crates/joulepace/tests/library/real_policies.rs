@@ -284,3 +284,14 @@ fn a_plan_for_plain_jobs_gives_the_figures_of_race_and_constant() {
         Some(())
     });
 }
+
+#[test]
+fn constant_reaches_the_mean_latency_of_jobs_that_stall() {
+    let jobs = Jobs::new([0.0, 0.0], [2.0, 2.0]).unwrap().with_stall([1.0, 1.0]).unwrap();
+    let goal = Goal::new().minimize(Objective::MeanLatency).budget(20.0);
+    let comparison = compare(&jobs, &Processor::default(), &goal).unwrap();
+    let (constant, mean) = (row(&comparison, Policy::Constant).unwrap(), comparison.plan().mean_latency());
+    // One speed has a mean of 1.5 × (2 / speed + 1).
+    assert_close(constant.speed.unwrap(), 2.0 / (mean / 1.5 - 1.0), 1e-9);
+    assert_close(constant.verdict.mean_latency, mean, 1e-9);
+}

@@ -59,7 +59,7 @@ type Turn = (bool, Ordered, usize);
 
 /// A job at a rung.
 #[derive(Clone, Copy)]
-struct Gear {
+struct Gait {
     share: f64,
     speed: f64,
     power: f64,
@@ -79,7 +79,7 @@ pub(super) struct RunQueue<'q> {
     /// The work that each job had left when its last piece ended.
     left: Vec<f64>,
     /// The open piece: its job's position, and its rung. It started at `since`.
-    open: Option<(usize, Gear)>,
+    open: Option<(usize, Gait)>,
     since: Sum,
     pub(super) pieces: Vec<Piece>,
 }
@@ -106,14 +106,14 @@ impl<'q> RunQueue<'q> {
     }
 
     fn next_end(&self) -> Sum {
-        self.open.map_or(f64::INFINITY.into(), |(job, gear)| self.since + self.left[job] / gear.rate)
+        self.open.map_or(f64::INFINITY.into(), |(job, gait)| self.since + self.left[job] / gait.rate)
     }
 
     /// Ends the running job if it is done by `now`, and gives its position.
     fn finish(&mut self, now: f64) -> Option<usize> {
         let end = Some(self.next_end()).filter(|end| end.value() <= now)?;
-        let (job, gear) = self.open.take()?;
-        self.write(job, gear, end, self.left[job]);
+        let (job, gait) = self.open.take()?;
+        self.write(job, gait, end, self.left[job]);
         self.waiting.pop();
         Some(job)
     }
@@ -143,10 +143,10 @@ impl<'q> RunQueue<'q> {
         let jobs = &self.lane.jobs;
         let OperatingPoint { speed, power, .. } = *rung.dial.point(jobs.kind_of(first));
         let rate = speed / (1.0 + speed * jobs.stall_of(first) / jobs.work()[first]);
-        self.open = Some((first, Gear { share: rung.share, speed, power, rate }));
+        self.open = Some((first, Gait { share: rung.share, speed, power, rate }));
     }
 
-    fn write(&mut self, job: usize, Gear { speed, power, rate, .. }: Gear, end: Sum, work: f64) {
+    fn write(&mut self, job: usize, Gait { speed, power, rate, .. }: Gait, end: Sum, work: f64) {
         self.pieces.push(Piece {
             job: self.lane.jobs.input_index(job),
             core: self.lane.core,
