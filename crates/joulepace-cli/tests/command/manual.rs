@@ -1,5 +1,6 @@
 //! The README's and the docs' examples give the output that they show.
 //!
+//! An output whose last line is `...` is the first lines of the answer, without notes.
 //! Run with `JOULEPACE_BLESS=1` to write the real output into the pages.
 
 use std::fs;
@@ -41,9 +42,15 @@ fn replayed(page: &str) -> (String, usize) {
         if let Some(words) = PROMPTS.iter().find_map(|prompt| command.strip_prefix(prompt))
             && words.contains("examples/")
         {
-            while lines.next_if(|line| !line.starts_with("$ ") && !line.starts_with("```")).is_some() {}
+            let is_output = |line: &&str| !line.starts_with("$ ") && !line.starts_with("```");
+            let shown: Vec<&str> = std::iter::from_fn(|| lines.next_if(is_output)).collect();
             let run = folder.run(&words.replace("\\\n", ""));
-            text += &(run.stderr + &run.stdout);
+            text += &match shown.split_last() {
+                Some((&"...", first)) => {
+                    run.stdout.split_inclusive('\n').take(first.len()).chain(["...\n"]).collect()
+                }
+                _ => run.stderr + &run.stdout,
+            };
             commands += 1;
         }
     }
@@ -65,4 +72,28 @@ fn examples_show_their_real_output() {
         }
     }
     assert!(all_commands >= 10);
+}
+
+#[test]
+fn links_lead_to_a_page_and_a_heading() {
+    let anchor = |heading: &str| -> String {
+        let kept = heading
+            .trim_start_matches('#')
+            .trim()
+            .chars()
+            .filter(|&it| it.is_alphanumeric() || " -_".contains(it));
+        kept.collect::<String>().to_lowercase().replace(' ', "-")
+    };
+    for path in pages() {
+        let page = fs::read_to_string(&path).unwrap();
+        let links = page.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for link in links.filter(|link| !link.starts_with("http")) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            let text = String::from_utf8_lossy(&fs::read(target).unwrap_or_default()).into_owned();
+            let is_there =
+                |line: &str| heading.is_empty() || line.starts_with('#') && anchor(line) == heading;
+            assert!(text.lines().any(is_there), "{} links to {link}", path.display());
+        }
+    }
 }

@@ -271,25 +271,30 @@ impl CompareAnswer<'_> {
         }
     }
 
-    pub fn summary(&self) -> String {
-        let (study, rows) = (self.study, self.rows());
-        // These are the least telling, and a terminal is only so wide.
-        let is_shown = |(heading, _): &(&str, String)| match *heading {
-            "mean latency" => false,
-            "makespan" => study.periodic.is_none() && study.tariff.is_none(),
-            "late by" => !self.governor_rows().is_empty(),
-            _ => true,
+    /// The columns that are `wanted`, by their headings.
+    fn table(&self, rows: &[PolicyRow], wanted: impl Fn(&str) -> bool) -> TextTable {
+        let cells = |row: &PolicyRow| {
+            row.cells(self.study, &rows[0]).into_iter().skip(1).filter(|cell| wanted(cell.0))
         };
-        let cells = |row: &PolicyRow| row.cells(study, &rows[0]).into_iter().filter(is_shown);
-        let align = |heading| (heading, if heading == "policy" { Align::Left } else { Align::Right });
+        let headings = cells(&rows[0]).map(|(heading, _)| (heading, Align::Right));
         let mut table =
-            TextTable::new(&cells(&rows[0]).map(|(heading, _)| align(heading)).collect::<Vec<_>>());
-        for row in &rows {
-            let figures = cells(row).skip(1).map(|(_, text)| text);
-            table.push([row.name.clone()].into_iter().chain(figures).collect::<Vec<_>>());
+            TextTable::new(&[("policy", Align::Left)].into_iter().chain(headings).collect::<Vec<_>>());
+        for row in rows {
+            table.push(
+                [row.name.clone()].into_iter().chain(cells(row).map(|(_, text)| text)).collect::<Vec<_>>(),
+            );
         }
+        table
+    }
+
+    pub fn summary(&self) -> String {
+        // A terminal is too narrow for one table.
+        const TIMES: [&str; 6] = ["makespan", "mean latency", "p50", "p95", "p99", "max latency"];
+        let (study, rows) = (self.study, self.rows());
+        let costs = self.table(&rows, |heading| !TIMES.contains(&heading));
+        let times = self.table(&rows, |heading| TIMES.contains(&heading));
         let plan = PlanAnswer { study, plan: self.comparison.plan() };
-        let mut summary = format!("{}\n\n{table}\n{}", plan.headline(), footing(study));
+        let mut summary = format!("{}\n\n{costs}\n{times}\n{}", plan.headline(), footing(study));
         let constant = self.comparison.policies().iter().find(|row| row.policy == Policy::Constant);
         if let Some(single) = constant.and_then(|row| row.setting.as_ref()) {
             summary += &format!("The best single setting is {}.\n", single_name(study, single));
