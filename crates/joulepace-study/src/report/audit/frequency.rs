@@ -102,7 +102,7 @@ pub(super) fn residency(audit: &Audit, shown: &[usize]) -> Chart {
         drawing: "residencies",
         title: "Running time at each frequency",
         caption: format!(
-            "Summed over each cluster's cores. The cycles are the same, so slower frequencies take longer. The \
+            "Summed over each cluster's cores. The work is the same, so slower frequencies take longer. The \
              optimum skips a frequency where mixing others, or hurrying and then idling, costs less.{}",
             left_out(audit, shown)
         ),
