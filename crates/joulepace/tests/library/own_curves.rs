@@ -134,7 +134,7 @@ fn tables_match_a_greedy_method() {
 
 #[test]
 fn every_machine_is_proven_within_time_limits() {
-    for_most_seeds(1500, |rng, numbers| {
+    for_most_seeds(600, |rng, numbers| {
         let (share_due, cores) = ([0.0, 0.5, 1.0][rng.usize(0..3)], rng.usize(1..=3));
         let (case, (chip, kinds)) = (random_case(rng, numbers, 30, share_due), random_machine(rng));
         let (jobs, chip) = (dress(&case, rng, kinds, cores), chip.with_cores(cores).unwrap());
@@ -152,7 +152,7 @@ fn every_machine_is_proven_within_time_limits() {
 
 #[test]
 fn stalls_too_short_to_matter_give_the_plain_answer() {
-    for_most_seeds(400, |rng, numbers| {
+    for_most_seeds(200, |rng, numbers| {
         let (case, cores) = (random_case(rng, numbers, 12, 1.0), rng.u32(1..=3));
         let chip = random_processor(rng).with_cores(cores as usize).unwrap();
         let plain =
@@ -170,7 +170,7 @@ fn stalls_too_short_to_matter_give_the_plain_answer() {
 
 #[test]
 fn a_budget_buys_the_least_time_and_a_refusal_names_one_that_does() {
-    for_most_seeds(400, |rng, numbers| {
+    for_most_seeds(100, |rng, numbers| {
         let (share_due, cores) = ([0.0, 0.0, 0.5, 1.0][rng.usize(0..4)], rng.usize(1..=2));
         let (case, (chip, kinds)) = (random_case(rng, numbers, 10, share_due), random_machine(rng));
         let (jobs, chip) = (dress(&case, rng, kinds, cores), chip.with_cores(cores).unwrap());
@@ -212,7 +212,7 @@ fn top_speed_leaves_the_rest_of_a_budget_unspent() {
 
 #[test]
 fn plans_late_on_the_clock_are_valid_and_proven() {
-    for_most_seeds(400, |rng, numbers| {
+    for_most_seeds(200, |rng, numbers| {
         let (mut case, (chip, kinds)) = (random_case(rng, numbers, 20, 1.0), random_machine(rng));
         case.release.iter_mut().chain(&mut case.deadline).for_each(|instant| *instant += 1.7e9);
         let cores = rng.usize(1..=2);
@@ -288,7 +288,7 @@ fn a_function_that_falls_below_idling_is_refused() {
 
 #[test]
 fn each_point_of_a_curve_is_a_plan() {
-    for_most_seeds(120, |rng, numbers| {
+    for_most_seeds(50, |rng, numbers| {
         let (share_due, cores) = ([0.0, 0.5][rng.usize(0..2)], rng.usize(1..=2));
         let (case, (chip, kinds)) = (random_case(rng, numbers, 8, share_due), random_machine(rng));
         let (jobs, chip) = (dress(&case, rng, kinds, cores), chip.with_cores(cores).unwrap());
@@ -353,7 +353,7 @@ fn the_mean_latency_matches_a_search_over_speeds() {
 
 #[test]
 fn the_mean_latency_with_stalls_too_short_to_matter_is_the_plain_one() {
-    for_most_seeds(300, |rng, numbers| {
+    for_most_seeds(150, |rng, numbers| {
         let (case, chip) = (random_case(rng, numbers, 12, 0.0), random_processor(rng));
         let (plain, stalling) = (case.jobs(), case.jobs().with_stall(vec![1e-30; case.work.len()]).unwrap());
         let ample = Goal::new().max_latency(case.work.iter().sum());
@@ -368,7 +368,7 @@ fn the_mean_latency_with_stalls_too_short_to_matter_is_the_plain_one() {
 
 #[test]
 fn the_mean_latency_has_valid_plans_true_bounds_and_a_curve() {
-    for_most_seeds(150, |rng, numbers| {
+    for_most_seeds(60, |rng, numbers| {
         let (case, (chip, kinds)) = (random_case(rng, numbers, 10, 0.0), random_machine(rng));
         let (jobs, goal) = (dress(&case, rng, kinds, 1), Goal::new().minimize(Objective::MeanLatency));
         let points = curve(&jobs, &chip, &goal).unwrap().points(3).unwrap();

@@ -67,7 +67,8 @@ fn cheapest_on<'a, C: Curves>(
         require_time_to_work(problem, &tenancy, &lane.jobs)?;
         let phases = Phases::of(&tenancy, &lane.jobs);
         cost = cost + phases.cost;
-        finish = if phases.finish.since(finish) > 0.0 { phases.finish } else { finish };
+        let own = tenancy.finish(0);
+        finish = if own.since(finish) > 0.0 { own } else { finish };
         pieces.push(phases.pieces);
     }
     // Late on the clock, the written gaps have lost digits that the ledger has kept.

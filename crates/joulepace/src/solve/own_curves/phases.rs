@@ -28,13 +28,12 @@ struct Turn {
     latest: Sum,
 }
 
-/// One core's pieces, what their running comes to, and when they end.
+/// One core's pieces, and what their running comes to.
 pub(super) struct Phases<'l> {
     jobs: &'l Jobs<'l>,
     windows: Windows<'l>,
     pub(super) pieces: Vec<Piece>,
     pub(super) cost: Cost,
-    pub(super) finish: Sum,
 }
 
 impl<'l> Phases<'l> {
@@ -44,9 +43,9 @@ impl<'l> Phases<'l> {
         let timed = Windows { work: &seconds, ..windows };
         let sequence = earliest_deadline_first(timed, |_| 1.0);
         let lineup = sequence.lineup(timed);
-        let (pieces, finish) = (Vec::with_capacity(seconds.len()), Sum::from(windows.release[0]));
-        let mut phases = Self { jobs, windows, pieces, cost: Cost::default(), finish };
-        let (mut run, mut start, mut now) = (Vec::<Turn>::new(), finish, finish);
+        let (pieces, origin) = (Vec::with_capacity(seconds.len()), Sum::from(windows.release[0]));
+        let mut phases = Self { jobs, windows, pieces, cost: Cost::default() };
+        let (mut run, mut start, mut now) = (Vec::<Turn>::new(), origin, origin);
         for slice in lineup.blocks.flat_map(|block| block.slices) {
             let (job, length) = (lineup.order.job(slice), lineup.order.work(slice));
             let (rent, share) = (tenancy.rents[job], length / seconds[job]);
@@ -66,7 +65,7 @@ impl<'l> Phases<'l> {
             run.push(Turn { job, share, settings, end: now, shorter, longer, earliest, latest });
         }
         phases.add(&mut run, start);
-        Self { finish: now, ..phases }
+        phases
     }
 
     /// Times and empties a `run` that begins at `start`.
