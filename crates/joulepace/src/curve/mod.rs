@@ -16,7 +16,7 @@ use crate::message;
 use crate::message::option;
 use crate::model::{Aim, Goal, Jobs, Objective, Processor};
 use crate::solve::mean_latency::Queue;
-use crate::solve::own_curves::Line;
+use crate::solve::own_curves::JobsInTurn;
 use crate::solve::settled::require_feasible;
 use crate::solve::{ByLimits, Method, budget_of, in_terms_of};
 use mean_latency::Priced;
@@ -67,7 +67,7 @@ pub fn curve<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<
         Method::ByLimits(method) => replanned::tracer(&problem, method, objective, extent),
         Method::Assigning => searched::of_jobs(&problem, jobs, objective, extent),
         Method::MeanLatency if jobs.own_curves(&problem.machine).is_some() => {
-            Ok(Box::new(InTurn { line: Line::new(&problem, jobs)?, extent }))
+            Ok(Box::new(InTurn { line: JobsInTurn::new(&problem, jobs)?, extent }))
         }
         Method::MeanLatency => Ok(Box::new(Priced { queue: Queue::new(problem.clone(), jobs), extent })),
     };

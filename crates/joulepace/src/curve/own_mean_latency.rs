@@ -3,10 +3,10 @@
 use super::tracer::{CurvePoint, Extent, Tracer};
 use crate::error::Result;
 use crate::numeric::spread;
-use crate::solve::own_curves::{Line, Target};
+use crate::solve::own_curves::{JobsInTurn, Target};
 
 pub(super) struct InTurn<'a> {
-    pub(super) line: Line<'a>,
+    pub(super) line: JobsInTurn<'a>,
     pub(super) extent: Extent,
 }
 

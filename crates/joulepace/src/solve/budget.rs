@@ -28,7 +28,7 @@ const PROBES: [f64; 7] = [PROVEN / 2.0, 1e-6, 1e-4, 1e-3, 1e-2, 3e-2, 1e-1];
 pub(crate) type Cheapest = for<'a> fn(&Problem, &[Lane<'a>]) -> Result<(Solution<'a>, f64)>;
 
 /// A method's plans for each limit on an objective.
-pub(crate) struct Frontier<'p, 'a> {
+pub(crate) struct LimitSearch<'p, 'a> {
     pub(crate) cheapest: Cheapest,
     pub(crate) problem: &'p Problem,
     pub(crate) lanes: &'p [Lane<'a>],
@@ -52,7 +52,7 @@ impl Reached<'_> {
     }
 }
 
-impl<'a> Frontier<'_, 'a> {
+impl<'a> LimitSearch<'_, 'a> {
     /// The cheapest plan within `seconds`. `None` if there is none.
     pub(crate) fn within(&self, seconds: f64) -> Result<Option<Reached<'a>>> {
         let held = self.problem.reaching(self.objective, seconds);

@@ -1,6 +1,6 @@
 //! Every goal, for the methods that know only the cheapest plan within time limits.
 
-use super::budget::{Cheapest, Frontier};
+use super::budget::{Cheapest, LimitSearch};
 use super::solution::{PROVEN, Solution};
 use super::{race, settled, shared_clock};
 use crate::error::{Error, NoPlan, Overload, Result};
@@ -37,9 +37,9 @@ impl<'a> ByLimits<'a> {
         &'p self,
         problem: &'p Problem,
         objective: Objective,
-    ) -> Result<Frontier<'p, 'a>> {
+    ) -> Result<LimitSearch<'p, 'a>> {
         let fastest = self.fastest(problem, objective)?;
-        Ok(Frontier { cheapest: self.cheapest, problem, lanes: &self.lanes, objective, fastest })
+        Ok(LimitSearch { cheapest: self.cheapest, problem, lanes: &self.lanes, objective, fastest })
     }
 
     /// The least `objective` that top speed reaches.

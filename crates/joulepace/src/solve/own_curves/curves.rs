@@ -7,7 +7,7 @@ use crate::shape::Claim;
 
 /// All of one job at one speed.
 #[derive(Clone, Copy)]
-pub(super) struct Setting {
+pub(super) struct WholeRun {
     pub(super) speed: f64,
     pub(super) power: f64,
     pub(super) seconds: f64,
@@ -30,13 +30,13 @@ pub(super) trait Curves {
     fn seconds(&self, job: usize) -> f64;
 
     /// The slowest and the fastest way to run `job` that are best at the `rent` that it was settled at.
-    fn settings(&self, job: usize, rent: f64) -> [Setting; 2];
+    fn settings(&self, job: usize, rent: f64) -> [WholeRun; 2];
 
     /// The seconds, without its stall, that `job` wants at `rent`. Of a tie, the fewest.
     fn wanted(&mut self, job: usize, rent: f64) -> f64;
 
     /// The cheapest way for `job` to take `running` seconds beside its stall: a share at each of two settings.
-    fn mix(&self, job: usize, running: f64) -> [(Setting, f64); 2];
+    fn mix(&self, job: usize, running: f64) -> [(WholeRun, f64); 2];
 
     /// The least that `job` can cost at `rent`, in energy and rent together. It uses nothing that was settled.
     fn least_cost(&self, job: usize, rent: f64) -> f64;

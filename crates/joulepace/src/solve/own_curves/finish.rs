@@ -17,7 +17,7 @@ const MOST_STEPS: usize = 200;
 
 /// A line below the least energy, against the seconds from the last release to the finish.
 #[derive(Clone, Copy)]
-struct Tangent {
+struct FinishTangent {
     seconds: f64,
     energy: f64,
     watts: f64,
@@ -26,7 +26,7 @@ struct Tangent {
 /// The jobs of a lane that the finish can matter to: its last chain of overlapping windows.
 struct Tail {
     first: usize,
-    /// The finish that the lane would choose, and the last that it can use, as a [`Tangent`] counts them.
+    /// The finish that the lane would choose, and the last that it can use, as a [`FinishTangent`] counts them.
     chosen: f64,
     due: f64,
     settled_for: f64,
@@ -111,7 +111,7 @@ impl<C: Curves> FinishSearch<'_, '_, C> {
     }
 
     /// Settles all tails for a finish `seconds` after the last release.
-    fn tangent(&mut self, seconds: f64) -> Tangent {
+    fn tangent(&mut self, seconds: f64) -> FinishTangent {
         let end = Sum::from(self.last_release) + seconds;
         let (mut energy, mut slope) = (Sum::from(self.unused_watts * seconds), Sum::from(self.unused_watts));
         for (lane, tail) in self.lanes.iter_mut().zip(&mut self.tails) {
@@ -130,6 +130,6 @@ impl<C: Curves> FinishSearch<'_, '_, C> {
             slope += watts(lane, closing);
         }
         let is_level = slope.value().abs() <= 4.0 * f64::EPSILON * self.closing;
-        Tangent { seconds, energy: energy.value(), watts: if is_level { 0.0 } else { slope.value() } }
+        FinishTangent { seconds, energy: energy.value(), watts: if is_level { 0.0 } else { slope.value() } }
     }
 }

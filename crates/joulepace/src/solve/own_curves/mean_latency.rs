@@ -37,12 +37,12 @@ pub(crate) struct Timing {
 }
 
 /// One core's jobs, in the order that they run.
-pub(crate) struct Line<'a> {
+pub(crate) struct JobsInTurn<'a> {
     problem: Problem,
     lane: Lane<'a>,
 }
 
-impl<'a> Line<'a> {
+impl<'a> JobsInTurn<'a> {
     pub(crate) fn new(problem: &Problem, jobs: &Jobs<'a>) -> Result<Self> {
         law_of(problem)?;
         let speed = |job| problem.machine.of_kind(jobs.kind_of(job)).critical();

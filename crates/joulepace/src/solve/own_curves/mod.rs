@@ -24,7 +24,7 @@ use crate::model::stalling::StallingLaw;
 use crate::model::{Cost, Jobs, Lane, Problem};
 use crate::numeric::{Sum, tick};
 use curves::Curves;
-pub(crate) use mean_latency::{Line, Target};
+pub(crate) use mean_latency::{JobsInTurn, Target};
 use on_law::OnLaw;
 use on_tables::OnTables;
 use phases::Phases;
@@ -128,5 +128,5 @@ pub(super) fn least_mean_latency<'a>(
     lane: &Lane<'a>,
     budget: f64,
 ) -> Result<Solution<'a>> {
-    Line::new(problem, &lane.jobs)?.spending(budget)
+    JobsInTurn::new(problem, &lane.jobs)?.spending(budget)
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::curves::{Curves, Setting, stall_per_work};
+use super::curves::{Curves, WholeRun, stall_per_work};
 use crate::model::Jobs;
 use crate::model::stalling::{FREE_STEPS, LAST_STEP, StallingLaw, halfway, raised};
 use crate::numeric::{Sum, between, tick};
@@ -25,7 +25,7 @@ struct Paced {
 
 /// A group at one rent.
 #[derive(Default)]
-struct Demand {
+struct TimeWanted {
     /// Without the stalls.
     seconds: Sum,
     /// What they fall by for each share more of rent, and the largest response of a job.
@@ -65,13 +65,13 @@ impl<'l> OnLaw<'l> {
     }
 
     #[inline]
-    fn setting(&self, job: usize, speed: f64) -> Setting {
+    fn setting(&self, job: usize, speed: f64) -> WholeRun {
         let power = self.law.least_power + self.law.power_above_least(speed);
-        Setting { speed, power, seconds: self.paced[job].work / speed + self.jobs.stall_of(job) }
+        WholeRun { speed, power, seconds: self.paced[job].work / speed + self.jobs.stall_of(job) }
     }
 
-    fn demand(&mut self, claims: &[Claim], rent: f64, mean_speed: f64) -> Demand {
-        let mut demand = Demand::default();
+    fn demand(&mut self, claims: &[Claim], rent: f64, mean_speed: f64) -> TimeWanted {
+        let mut demand = TimeWanted::default();
         for claim in claims {
             let job = self.pace(claim.job as usize, rent, mean_speed);
             let seconds = job.work / job.speed;
@@ -193,7 +193,7 @@ impl Curves for OnLaw<'_> {
     }
 
     #[inline]
-    fn settings(&self, job: usize, _: f64) -> [Setting; 2] {
+    fn settings(&self, job: usize, _: f64) -> [WholeRun; 2] {
         [self.setting(job, self.paced[job].speed); 2]
     }
 
@@ -202,7 +202,7 @@ impl Curves for OnLaw<'_> {
         job.work / job.speed
     }
 
-    fn mix(&self, job: usize, running: f64) -> [(Setting, f64); 2] {
+    fn mix(&self, job: usize, running: f64) -> [(WholeRun, f64); 2] {
         let setting =
             self.setting(job, (self.paced[job].work / running).clamp(self.law.slowest, self.law.top));
         [(setting, 1.0), (setting, 0.0)]

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::curves::{Curves, Setting, stall_per_work};
+use super::curves::{Curves, WholeRun, stall_per_work};
 use crate::model::{Jobs, Machine, OperatingPoint};
 use crate::numeric::{Ordered, Sum, between};
 use crate::shape::Claim;
@@ -16,7 +16,7 @@ const NARROWEST: f64 = 1e-13;
 
 /// A point of a hull, and the rent at which the next faster one is as good: `tie + stall * tie_per_stall`.
 #[derive(Clone, Copy, PartialEq)]
-struct Corner {
+struct TiedCorner {
     speed: f64,
     power: f64,
     pace: f64,
@@ -24,7 +24,7 @@ struct Corner {
     tie_per_stall: f64,
 }
 
-impl Corner {
+impl TiedCorner {
     fn new(point: &OperatingPoint, next: &OperatingPoint) -> Self {
         let OperatingPoint { speed, power, .. } = *point;
         let slope = if next.speed > speed { (next.power - power) / (next.speed - speed) } else { 0.0 };
@@ -39,11 +39,11 @@ impl Corner {
 }
 
 /// The corners for a `stall` per unit of work, slowest first.
-fn hull(points: &[OperatingPoint], stall: f64) -> Vec<Corner> {
+fn hull(points: &[OperatingPoint], stall: f64) -> Vec<TiedCorner> {
     let mut kept: Vec<&OperatingPoint> = Vec::new();
     for point in points.chunk_by(|a, b| a.speed == b.speed).map(|twins| &twins[0]) {
         while let [.., before, last] = kept[..] {
-            let (from, to) = (Corner::new(before, last), Corner::new(last, point));
+            let (from, to) = (TiedCorner::new(before, last), TiedCorner::new(last, point));
             let size = from.tie.abs() + stall * from.tie_per_stall.abs();
             if to.tie(stall) - from.tie(stall) > NARROWEST * size {
                 break;
@@ -52,22 +52,22 @@ fn hull(points: &[OperatingPoint], stall: f64) -> Vec<Corner> {
         }
         kept.push(point);
     }
-    (0..kept.len()).map(|place| Corner::new(kept[place], kept[(place + 1).min(kept.len() - 1)])).collect()
+    (0..kept.len()).map(|place| TiedCorner::new(kept[place], kept[(place + 1).min(kept.len() - 1)])).collect()
 }
 
 /// A job, and the corners from `slowest` to `fastest` that it may still take.
 #[derive(Clone, Copy, Default)]
-struct Choice {
+struct CornerRange {
     work: f64,
     stall: f64,
     slowest: u32,
     fastest: u32,
 }
 
-impl Choice {
+impl CornerRange {
     /// Its slowest and fastest corners among those that are best at some rent from `low` to `high`.
     #[inline(always)]
-    fn between(self, corners: &[Corner], low: f64, high: f64) -> Self {
+    fn between(self, corners: &[TiedCorner], low: f64, high: f64) -> Self {
         let ties = &corners[self.slowest as usize..self.fastest as usize];
         let fastest = ties.partition_point(|corner| corner.tie(self.stall) <= high);
         let slowest = match ties[..fastest] {
@@ -80,7 +80,7 @@ impl Choice {
 
     /// The seconds of its work at those two.
     #[inline(always)]
-    fn seconds(self, corners: &[Corner]) -> [f64; 2] {
+    fn seconds(self, corners: &[TiedCorner]) -> [f64; 2] {
         [self.slowest, self.fastest].map(|corner| self.work * corners[corner as usize].pace)
     }
 }
@@ -89,20 +89,23 @@ pub(super) struct OnTables<'l> {
     jobs: &'l Jobs<'l>,
     machine: &'l Machine,
     /// All hulls, one after another.
-    corners: Vec<Corner>,
-    choices: Vec<Choice>,
+    corners: Vec<TiedCorner>,
+    choices: Vec<CornerRange>,
     /// Each job's seconds without its stall.
     running: Vec<f64>,
     /// The jobs of the group at hand that have a choice left, each with its choice at the rent on trial.
-    open: Vec<(u32, Choice, Choice)>,
+    open: Vec<(u32, CornerRange, CornerRange)>,
     rng: fastrand::Rng,
 }
 
 impl<'l> OnTables<'l> {
     pub(super) fn new(jobs: &'l Jobs<'l>, machine: &'l Machine) -> Self {
-        let choice =
-            |job| Choice { work: jobs.work()[job], stall: stall_per_work(jobs, job), ..Choice::default() };
-        let mut choices: Vec<Choice> = (0..jobs.len()).map(choice).collect();
+        let choice = |job| CornerRange {
+            work: jobs.work()[job],
+            stall: stall_per_work(jobs, job),
+            ..CornerRange::default()
+        };
+        let mut choices: Vec<CornerRange> = (0..jobs.len()).map(choice).collect();
         let key = |job: usize| (jobs.kind_of(job), Ordered::new(choices[job].stall), job as u32);
         let mut order: Vec<_> = (0..jobs.len()).map(key).collect();
         order.sort_unstable_by_key(|&(kind, stall, _)| (kind, stall));
@@ -118,7 +121,7 @@ impl<'l> OnTables<'l> {
                 (alike, rest) = rest.split_at(rest.partition_point(is_alike));
                 let (slowest, fastest) = (corners.len() as u32, (corners.len() + own.len() - 1) as u32);
                 for &(.., job) in alike {
-                    choices[job as usize] = Choice { slowest, fastest, ..choices[job as usize] };
+                    choices[job as usize] = CornerRange { slowest, fastest, ..choices[job as usize] };
                 }
                 corners.extend(own);
             }
@@ -128,9 +131,9 @@ impl<'l> OnTables<'l> {
     }
 
     #[inline]
-    fn setting(&self, job: usize, corner: usize) -> Setting {
-        let Corner { speed, power, pace, .. } = self.corners[corner];
-        Setting { speed, power, seconds: self.choices[job].work * pace + self.jobs.stall_of(job) }
+    fn setting(&self, job: usize, corner: usize) -> WholeRun {
+        let TiedCorner { speed, power, pace, .. } = self.corners[corner];
+        WholeRun { speed, power, seconds: self.choices[job].work * pace + self.jobs.stall_of(job) }
     }
 }
 
@@ -144,7 +147,7 @@ impl Curves for OnTables<'_> {
         // At the least rent time is left over, so a tie goes to the faster point and needs no mix.
         let low = if within.start <= least { least.next_up() } else { within.start };
         let (mut rent, mut left) = (within.start, Sum::from(room));
-        let mut stays_open = |job: u32, choice: Choice, left: &mut Sum| {
+        let mut stays_open = |job: u32, choice: CornerRange, left: &mut Sum| {
             if choice.slowest == choice.fastest {
                 running[job as usize] = choice.seconds(corners)[0];
                 *left += -running[job as usize];
@@ -197,8 +200,8 @@ impl Curves for OnTables<'_> {
     }
 
     #[inline]
-    fn settings(&self, job: usize, rent: f64) -> [Setting; 2] {
-        let Choice { slowest, fastest, .. } = self.choices[job].between(&self.corners, rent, rent);
+    fn settings(&self, job: usize, rent: f64) -> [WholeRun; 2] {
+        let CornerRange { slowest, fastest, .. } = self.choices[job].between(&self.corners, rent, rent);
         [slowest, fastest].map(|corner| self.setting(job, corner as usize))
     }
 
@@ -206,10 +209,10 @@ impl Curves for OnTables<'_> {
         self.choices[job].between(&self.corners, rent, rent).seconds(&self.corners)[1]
     }
 
-    fn mix(&self, job: usize, running: f64) -> [(Setting, f64); 2] {
-        let Choice { work, slowest, fastest, .. } = self.choices[job];
-        let (first, seconds) = (slowest as usize, |corner: &Corner| work * corner.pace);
-        let is_too_slow = |corner: &Corner| seconds(corner) > running * (1.0 + 4.0 * f64::EPSILON);
+    fn mix(&self, job: usize, running: f64) -> [(WholeRun, f64); 2] {
+        let CornerRange { work, slowest, fastest, .. } = self.choices[job];
+        let (first, seconds) = (slowest as usize, |corner: &TiedCorner| work * corner.pace);
+        let is_too_slow = |corner: &TiedCorner| seconds(corner) > running * (1.0 + 4.0 * f64::EPSILON);
         let fast = first + self.corners[first..fastest as usize].partition_point(is_too_slow);
         let slow = fast.max(first + 1) - 1;
         let [least, most] = [fast, slow].map(|corner| seconds(&self.corners[corner]));

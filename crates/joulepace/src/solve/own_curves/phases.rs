@@ -4,7 +4,7 @@
 //! cost. So a run of slices with one rent is timed afresh: it stays slow until a deadline forbids that, then
 //! fast until a release does, and so on. Its end does not move, and so neither does its energy.
 
-use super::curves::{Curves, Setting};
+use super::curves::{Curves, WholeRun};
 use super::tenancy::Tenancy;
 use crate::model::{Cost, Jobs, Piece, Windows};
 use crate::numeric::{Sum, tick};
@@ -14,11 +14,11 @@ use crate::shape::earliest_deadline_first;
 const SLIVER: f64 = 1e-11;
 
 /// A `share` of a job that runs without a break.
-struct Turn {
+struct TimedSlice {
     job: usize,
     share: f64,
     /// Those of the whole job, slow first.
-    settings: [Setting; 2],
+    settings: [WholeRun; 2],
     /// Its end as settled, and how much shorter and longer it can be made.
     end: Sum,
     shorter: f64,
@@ -45,7 +45,7 @@ impl<'l> Phases<'l> {
         let lineup = sequence.lineup(timed);
         let (pieces, origin) = (Vec::with_capacity(seconds.len()), Sum::from(windows.release[0]));
         let mut phases = Self { jobs, windows, pieces, cost: Cost::default() };
-        let (mut run, mut start, mut now) = (Vec::<Turn>::new(), origin, origin);
+        let (mut run, mut start, mut now) = (Vec::<TimedSlice>::new(), origin, origin);
         for slice in lineup.blocks.flat_map(|block| block.slices) {
             let (job, length) = (lineup.order.job(slice), lineup.order.work(slice));
             let (rent, share) = (tenancy.rents[job], length / seconds[job]);
@@ -62,18 +62,18 @@ impl<'l> Phases<'l> {
             let [shorter, longer] =
                 [seconds[job] - fast.seconds, slow.seconds - seconds[job]].map(|time| share * time.max(0.0));
             let (earliest, latest) = Default::default();
-            run.push(Turn { job, share, settings, end: now, shorter, longer, earliest, latest });
+            run.push(TimedSlice { job, share, settings, end: now, shorter, longer, earliest, latest });
         }
         phases.add(&mut run, start);
         phases
     }
 
     /// Times and empties a `run` that begins at `start`.
-    fn add(&mut self, run: &mut Vec<Turn>, start: Sum) {
+    fn add(&mut self, run: &mut Vec<TimedSlice>, start: Sum) {
         let Some(last) = run.last() else { return };
         let rounding = tick(last.end.since(start), 0.0);
         for next in (1..run.len()).rev() {
-            let Turn { job, shorter, longer, earliest, latest, .. } = run[next];
+            let TimedSlice { job, shorter, longer, earliest, latest, .. } = run[next];
             let turn = &mut run[next - 1];
             let to_due = (-turn.end.since(self.windows.due(turn.job))).max(0.0);
             turn.earliest =
@@ -113,7 +113,7 @@ impl<'l> Phases<'l> {
     /// Runs a `share` of `job`, and returns the end as written. Only rounding puts an instant out of order, or
     /// outside the job's window.
     #[inline]
-    fn write(&mut self, job: usize, setting: Setting, share: f64, now: f64, end: f64) -> f64 {
+    fn write(&mut self, job: usize, setting: WholeRun, share: f64, now: f64, end: f64) -> f64 {
         let (speed, seconds) = (setting.speed, share * setting.seconds);
         let (energy, due) = (setting.power * seconds, self.windows.due(job));
         let free_at = self.pieces.last().map_or(now, |last| last.end);

@@ -11,7 +11,7 @@ mod grid;
 mod ramp;
 mod rounds;
 
-use super::budget::{Frontier, time_of};
+use super::budget::{LimitSearch, time_of};
 use super::solution::{PROVEN, Solution};
 use crate::error::{Error, Result};
 use crate::model::{Aim, Jobs, Problem};
@@ -39,7 +39,7 @@ pub(super) fn together<'a>(
         Aim::Spend(joules, objective) => {
             let fastest = time_of(&apart, problem, objective);
             let frontier =
-                Frontier { cheapest: least_energy, problem, lanes: &apart.lanes, objective, fastest };
+                LimitSearch { cheapest: least_energy, problem, lanes: &apart.lanes, objective, fastest };
             let (solution, time, bound) = frontier
                 .spending(joules)
                 .map_err(|error| if is_only_choice { error } else { left_open(error) })?;
