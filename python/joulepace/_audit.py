@@ -115,6 +115,7 @@ class Audit(Summarized):
     duration = figure[float]("Seconds from then to the last one; energy is counted for this long.")
     jobs = figure[int]("How many jobs were audited.")
     slack = figure[float]("Seconds that each job may finish later than it did.")
+    stall_share = figure[float]("The share of each job's time at top speed that was taken for a `stall`.")
     recorded_energy = figure[float | None]("Joules of what was recorded, idling included.")
     energy = figure[float | None]("Joules of the best schedule found.")
     lower_bound = figure[float | None]("Joules that no schedule can go below.")
