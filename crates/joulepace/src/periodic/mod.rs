@@ -6,6 +6,7 @@
 mod bracket;
 mod demand;
 mod horizon;
+mod latency;
 mod rare;
 mod rhythm;
 mod seam;
@@ -112,11 +113,14 @@ pub struct Unrolled {
     /// Whether the horizon stands for endless running, and not for the goal's duration.
     pub is_steady: bool,
     /// Tasks that are too rare for the horizon, by input index, each with the factor that its period,
-    /// window and work were shrunk by. The jobs then hold only for the goal's own latency limit.
+    /// window and work were shrunk by.
     pub folded: Vec<(usize, f64)>,
     /// The least latency limit that the goal's lifetime allows, where it had to be found in unrolling.
     /// [`goal`](Self::goal) then has that limit in place of the lifetime.
     pub least_latency: Option<f64>,
+    /// Whether the jobs are the tasks' under tighter latency limits too, as a [`curve`](crate::curve()) over
+    /// latency needs. If not, unroll for each limit.
+    pub suits_any_latency: bool,
     /// What was assumed or is in doubt, to be told to the user.
     #[doc(hidden)]
     pub notes: Vec<Message>,

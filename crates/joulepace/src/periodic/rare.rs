@@ -6,75 +6,100 @@
 //!
 //! An excerpt has a bounded number of jobs, which leaves two errors. Work that the job displaces is spread
 //! over too short a time; that error falls as 1 / the time outside its window. And a window too long for
-//! the excerpt is shrunk with all rare tasks, which overweights its edges by 1 / the factor. Each is taken
+//! the excerpt is shrunk with all slow tasks, which overweights its edges by 1 / the factor. Each is taken
 //! out by measuring at two sizes.
 
-use super::task::{Crossing, Excerpt, Recurring, most, rate};
+use super::task::{Crossing, Excerpt, Recurring, least, most, rate};
 use crate::error::Result;
 use crate::model::Processor;
 use crate::plan::plan;
 
-/// The most jobs of a task that are measured. Each meets the other tasks in another phase.
-const SAMPLES: f64 = 128.0;
+/// How many jobs of a task are measured. Each meets the other tasks in another phase.
+const SAMPLES: [f64; 2] = [4.0, 128.0];
+/// The share of a correction that is taken to be in doubt.
+const UNSURE: f64 = 0.1;
 
 /// A rare task among the others.
 pub(super) struct Intruder<'a> {
-    pub(super) task: Recurring,
-    pub(super) frequent: &'a [Recurring],
-    pub(super) rare: &'a [Recurring],
-    pub(super) processor: &'a Processor,
+    task: Recurring,
+    others: &'a [Recurring],
+    processor: &'a Processor,
+    /// The longest period that is never shrunk.
+    beat: f64,
+    span: f64,
+    samples: usize,
 }
 
-impl Intruder<'_> {
-    /// The watts that the task adds, from excerpts of about `jobs` jobs for each size.
-    pub(super) fn added_power(&self, jobs: f64) -> Result<f64> {
-        let Recurring { period, window, .. } = self.task;
-        let affordable = jobs / rate(self.frequent);
-        let periods = || self.frequent.iter().map(|task| task.period);
-        let span = (32.0 * window.max(most(periods()))).min(period).min(affordable / 2.0);
-        let samples = (affordable / span).min(SAMPLES) as usize;
-        // Taking whole beats out of a window leaves both its edges in their phases.
-        let beat = most(periods().filter(|&period| period <= span / 32.0));
-        let in_phase = |factor: f64| match beat > 0.0 && factor < 1.0 {
-            true => 1.0 - ((1.0 - factor) * window / beat).ceil() * beat / window,
-            false => factor,
-        };
-        let factor = in_phase((span / (4.0 * window)).max(span / period).min(1.0));
-        let span = span.min(factor * period);
-        let measured = self.added_energy(factor, span, samples)?;
-        let mut joules = measured;
-        if span < 0.9 * factor * period && span > 3.0 * factor * window {
-            let crowding = |span: f64| 1.0 / (span - factor * window);
-            let slope = (self.added_energy(factor, span / 2.0, samples)? - measured)
-                / (crowding(span / 2.0) - crowding(span));
-            joules += slope * (crowding(factor * period) - crowding(span));
-        }
-        if let smaller = in_phase(factor / 2.0)
-            && factor < 1.0
-            && smaller > 0.0
-        {
-            let slope = (self.added_energy(smaller, span * smaller / factor, samples)? - measured)
-                / (1.0 / smaller - 1.0 / factor);
-            joules += slope * (1.0 - 1.0 / factor);
-        }
-        Ok(joules / period)
+impl<'a> Intruder<'a> {
+    /// With excerpts of about `jobs` jobs in all for each size.
+    pub(super) fn new(task: Recurring, others: &'a [Recurring], processor: &'a Processor, jobs: f64) -> Self {
+        let longest = jobs / rate(others) / SAMPLES[0];
+        let mut periods: Vec<f64> = others.iter().chain([&task]).map(|task| task.period).collect();
+        periods.sort_by(f64::total_cmp);
+        // Shrinking does the least harm across the widest gap between periods.
+        let gaps = periods.windows(2).filter(|pair| pair[0] <= longest / 64.0);
+        let beat =
+            gaps.max_by(|a, b| (a[1] / a[0]).total_cmp(&(b[1] / b[0]))).map_or(periods[0], |pair| pair[0]);
+        let span = (32.0 * task.window.max(beat)).min(task.period).min(longest);
+        let samples = (SAMPLES[0] * longest / span).clamp(SAMPLES[0], SAMPLES[1]) as usize;
+        Self { task, others, processor, beat, span, samples }
     }
 
-    /// The mean joules of a true job, from excerpts of `span` seconds with rare tasks shrunk by `factor`.
-    fn added_energy(&self, factor: f64, span: f64, samples: usize) -> Result<f64> {
+    /// The watts that the task adds, and their likely error.
+    pub(super) fn added_power(&self) -> Result<(f64, f64)> {
+        let Recurring { period, window, .. } = self.task;
+        // Taking whole beats out of a window leaves both its edges in their phases.
+        let in_phase = |factor: f64| {
+            let kept = 1.0 - ((1.0 - factor) * window / self.beat).ceil() * self.beat / window;
+            if kept > factor / 2.0 { kept } else { factor }
+        };
+        let factor = in_phase((self.span / (4.0 * window)).max(self.span / period).min(1.0));
+        let span = self.span.min(factor * period);
+        let (measured, scatter) = self.added_energy(factor, span)?;
+        let (mut for_room, mut for_edges) = (0.0, 0.0);
+        let room = factor * most(self.others.iter().map(|task| task.window)).min(period);
+        if span < 0.9 * room && span > 3.0 * factor * window {
+            let crowding = |span: f64| 1.0 / (span - factor * window);
+            let rise = self.added_energy(factor, span / 2.0)?.0 - measured;
+            for_room = rise * (crowding(room) - crowding(span)) / (crowding(span / 2.0) - crowding(span));
+        }
+        if factor < 1.0 {
+            let smaller = in_phase(factor / 2.0);
+            let rise = self.added_energy(smaller, span * smaller / factor)?.0 - measured;
+            for_edges = rise * (1.0 - 1.0 / factor) / (1.0 / smaller - 1.0 / factor);
+        }
+        let error = scatter + UNSURE * (for_room.abs() + for_edges.abs());
+        Ok(((measured + for_room + for_edges) / period, error / period))
+    }
+
+    /// The mean joules of a true job and their likely error, from excerpts of `span` seconds in which
+    /// slow tasks are shrunk by `factor`.
+    fn added_energy(&self, factor: f64, span: f64) -> Result<(f64, f64)> {
         let margin = (span - factor * self.task.window) / 2.0;
         let energy = |tasks: &[Recurring]| -> Result<f64> {
             let excerpt = Excerpt::of(tasks, -margin..span - margin, Crossing::Shared, true)?;
             Ok(plan(&excerpt.jobs, self.processor, &excerpt.goal_until(span - margin))?.energy())
         };
+        let shortest = least(self.others.iter().map(|task| task.period));
         let added = |sample: usize| {
             let release = self.task.offset + sample as f64 * self.task.period;
-            let mut tasks: Vec<_> = self.frequent.iter().map(|task| task.shifted(-release)).collect();
-            tasks.extend(self.rare.iter().map(|task| task.shifted(-release).scaled(factor)));
+            let placed = |task: &Recurring| {
+                let is_slow = task.period > self.beat;
+                task.shifted(-release).scaled(if is_slow { factor.max(shortest / task.period) } else { 1.0 })
+            };
+            let mut tasks: Vec<_> = self.others.iter().map(placed).collect();
             let without = energy(&tasks)?;
             tasks.push(Recurring { offset: 0.0, ..self.task.scaled(factor) });
-            Ok(energy(&tasks)? - without)
+            Ok((energy(&tasks)? - without) / factor)
         };
-        Ok((0..samples).map(added).sum::<Result<f64>>()? / (samples as f64 * factor))
+        Ok(mean_and_error(&(0..self.samples).map(added).collect::<Result<Vec<f64>>>()?))
     }
+}
+
+/// The mean of samples, and twice its standard error.
+pub(super) fn mean_and_error(samples: &[f64]) -> (f64, f64) {
+    let count = samples.len() as f64;
+    let mean = samples.iter().sum::<f64>() / count;
+    let squares: f64 = samples.iter().map(|sample| (sample - mean).powi(2)).sum();
+    (mean, 2.0 * (squares / (count * (count - 1.0).max(1.0))).sqrt())
 }

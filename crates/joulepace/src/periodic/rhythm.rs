@@ -6,7 +6,7 @@
 //! utilization and the speed that its window needs. A frequent rhythm changes by a hair; a rare one,
 //! such as a daily task beside one of milliseconds, is *folded* into the horizon.
 
-use super::task::{Recurring, SAME_INSTANT, rate, tidy};
+use super::task::{Recurring, SAME_INSTANT, most, rate, tidy};
 
 /// A rhythm with fewer cycles than this in the horizon is rare. One that does not set the horizon has
 /// at most this many of its shortest period in a cycle.
@@ -58,7 +58,13 @@ impl Fitted {
     /// Aims at a horizon of `wanted` seconds, and allows up to `longest`. Where `counts_matter`, as they
     /// do for wakings, tasks are stretched as often as shrunk.
     pub(super) fn new(tasks: &[Recurring], wanted: f64, longest: f64, counts_matter: bool) -> Self {
-        let rhythms = rhythms(tasks, longest);
+        let mut rhythms = rhythms_of(tasks, longest, f64::INFINITY);
+        // A slow task that stays true would meet those of like periods wrongly once they are folded.
+        let slowest = most(rhythms[0].members.iter().map(|&place| tasks[place].period));
+        let is_alike = |&place: &usize| (wanted / MANY..MANY * slowest).contains(&tasks[place].period);
+        if slowest > wanted / MANY && rhythms[1..].iter().flat_map(|rhythm| &rhythm.members).any(is_alike) {
+            rhythms = rhythms_of(tasks, longest, wanted / MANY);
+        }
         let horizon = tidy(rhythms[0].cycle * (wanted / rhythms[0].cycle).round().max(1.0));
         let (factors, is_rare) = (vec![1.0; tasks.len()], vec![false; tasks.len()]);
         let mut fitted = Self { horizon, tasks: tasks.to_vec(), drifting: Vec::new(), factors, is_rare };
@@ -103,7 +109,8 @@ impl Fitted {
     }
 }
 
-fn rhythms(tasks: &[Recurring], longest: f64) -> Vec<Rhythm> {
+/// The first has a cycle of at most `longest`, and takes in no period above `slowest`.
+fn rhythms_of(tasks: &[Recurring], longest: f64, slowest: f64) -> Vec<Rhythm> {
     let mut places: Vec<usize> = (0..tasks.len()).collect();
     places.sort_by(|&a, &b| tasks[a].period.total_cmp(&tasks[b].period));
     let mut rhythms: Vec<Rhythm> = Vec::new();
@@ -113,7 +120,8 @@ fn rhythms(tasks: &[Recurring], longest: f64) -> Vec<Rhythm> {
             let cycle = common_multiple(rhythms.get(at)?.cycle, period)?;
             (cycle <= rhythms[at].longest_cycle).then_some((at, cycle))
         };
-        let mut candidates = (0..1).chain((1..rhythms.len()).rev().take(COMPARED));
+        let mut candidates =
+            (0..usize::from(period <= slowest)).chain((1..rhythms.len()).rev().take(COMPARED));
         if let Some((at, cycle)) = candidates.find_map(|at| joined(&at)) {
             rhythms[at].cycle = cycle;
             rhythms[at].members.push(place);

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::bracket::Straddle;
 use super::horizon::{CLOSE, Steady, USUAL_JOBS};
-use super::rare::Intruder;
+use super::rare::{Intruder, mean_and_error};
 use super::rhythm::Fitted;
 use super::seam::Seam;
 use super::task::{Recurring, most};
@@ -61,8 +61,9 @@ impl StandIn<'_> {
         let mut tasks = self.fitted.drawn(draw);
         let mut misfit = 0.0;
         if !suspects.is_empty() {
-            let truth = self.added_power(&suspects)?.map(|added| others + added);
-            (tasks, misfit) = self.tuned(tasks, &suspects, truth)?;
+            let added = self.added_power(&suspects)?;
+            (tasks, misfit) = self.tuned(tasks, &suspects, added.map(|(watts, _)| others + watts))?;
+            misfit += added.map_or(0.0, |(watts, error)| error / (others + watts));
         }
         let mut steady = self.cut(&tasks)?;
         steady.doubt(scatter, "the horizon holds only a sample of the phases in which the tasks meet");
@@ -78,15 +79,11 @@ impl StandIn<'_> {
     fn typical_draw(&self, draws: usize, suspects: &[usize]) -> Result<(usize, f64, f64)> {
         let (mut powers, mut mean, mut scatter) = (Vec::new(), f64::INFINITY, 0.0);
         for draw in 0..draws {
-            let places = self.fitted.drawn(draw).into_iter().enumerate();
-            let others: Vec<_> =
-                places.filter(|(place, _)| !suspects.contains(place)).map(|(_, task)| task).collect();
+            let others = without(&self.fitted.drawn(draw), suspects);
             powers.extend(Some((draw, self.power(&others)?)).filter(|(_, power)| power.is_finite()));
-            let count = powers.len() as f64;
-            mean = powers.iter().map(|(_, power)| power).sum::<f64>() / count;
-            let squares: f64 = powers.iter().map(|(_, power)| (power / mean - 1.0).powi(2)).sum();
-            scatter = 2.0 * (squares / (count * (count - 1.0).max(1.0))).sqrt();
-            if count >= 2.0 && scatter < CLOSE / 2.0 {
+            (mean, scatter) = mean_and_error(&powers.iter().map(|&(_, power)| power).collect::<Vec<_>>());
+            scatter /= mean;
+            if powers.len() >= 2 && scatter < CLOSE / 2.0 {
                 break;
             }
         }
@@ -95,25 +92,20 @@ impl StandIn<'_> {
         Ok((nearest.0, mean, scatter.hypot(off(nearest))))
     }
 
-    /// The watts of the suspects, each beside those before it. `None` if an excerpt has no plan.
-    fn added_power(&self, suspects: &[usize]) -> Result<Option<f64>> {
-        let with_rarity = |is_rare: bool| -> Vec<Recurring> {
-            let is_chosen =
-                |place: &usize| self.fitted.is_rare[*place] == is_rare && !suspects.contains(place);
-            (0..self.tasks.len()).filter(is_chosen).map(|place| self.tasks[place]).collect()
-        };
-        let (frequent, mut rare, mut watts) = (with_rarity(false), with_rarity(true), 0.0);
+    /// The watts of the suspects, each beside those before it, and their likely error. `None` if an excerpt
+    /// has no plan.
+    fn added_power(&self, suspects: &[usize]) -> Result<Option<(f64, f64)>> {
+        let (mut others, mut watts, mut error) = (without(self.tasks, suspects), 0.0, 0.0);
+        let jobs = USUAL_JOBS / (suspects.len() as f64).sqrt();
         for &place in suspects {
-            let (task, processor) = (self.tasks[place], self.processor);
-            let jobs = USUAL_JOBS / 2.0 / (suspects.len() as f64).sqrt();
-            watts += match (Intruder { task, frequent: &frequent, rare: &rare, processor }).added_power(jobs)
-            {
+            let added = match Intruder::new(self.tasks[place], &others, self.processor, jobs).added_power() {
                 Err(Error::NoPlan(_)) => return Ok(None),
                 added => added?,
             };
-            rare.push(task);
+            (watts, error) = (watts + added.0, error + added.1);
+            others.push(self.tasks[place]);
         }
-        Ok(Some(watts))
+        Ok(Some((watts, error)))
     }
 
     /// The tasks with the suspects changed so that the power is nearest to the `truth`, and the share by
@@ -182,6 +174,10 @@ fn turned(
         last = log;
     }
     Ok(best)
+}
+
+fn without(tasks: &[Recurring], places: &[usize]) -> Vec<Recurring> {
+    (0..tasks.len()).filter(|place| !places.contains(place)).map(|place| tasks[place]).collect()
 }
 
 fn undecided() -> Error {

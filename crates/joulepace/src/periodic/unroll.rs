@@ -1,16 +1,15 @@
 //! What each part of a goal means for periodic tasks.
 
-use super::bracket::Straddle;
-use super::demand::{Burden, least_latency};
 use super::horizon::Steady;
 use super::rhythm::hyperperiod;
-use super::sizing::steady;
-use super::task::{Crossing, Excerpt, Recurring, least, most, rate};
+use super::task::{Crossing, Excerpt, least, most, rate};
 use super::{Tasks, Unrolled};
 use crate::error::{Error, NoPlan, Result};
 use crate::message;
 use crate::message::{Message, option};
 use crate::model::{Goal, Objective, Processor};
+use crate::numeric::spread;
+use crate::plan::plan;
 use crate::solve::Method;
 
 /// The most jobs that a duration may hold. They take about 1 GB to plan.
@@ -59,7 +58,7 @@ impl Tasks {
             found = Some(least);
             goal = Goal { lifetime: None, objective: Objective::default(), max_latency: found, ..goal };
         }
-        let Steady { excerpt, horizon, factors, mut notes, .. } = steady;
+        let Steady { excerpt, horizon, factors, mut notes, suits_any_latency } = steady;
         let changes = factors.iter().filter(|&&factor| factor >= FOLDED).map(|factor| (factor - 1.0).abs());
         if let change @ 1e-9.. = most(changes) {
             let percent = (change * 1e6).ceil() / 1e4;
@@ -69,6 +68,7 @@ impl Tasks {
         Ok(Unrolled {
             folded: factors.filter(|&(_, factor)| factor < FOLDED).collect(),
             is_steady: true,
+            suits_any_latency,
             least_latency: found,
             ..self.unrolled(excerpt, horizon, goal, notes)
         })
@@ -81,6 +81,7 @@ impl Tasks {
             horizon,
             hyperperiod: hyperperiod(&self.tasks),
             is_steady: false,
+            suits_any_latency: true,
             folded: Vec::new(),
             least_latency: None,
             notes,
@@ -88,74 +89,28 @@ impl Tasks {
         }
     }
 
-    /// The tasks under a latency limit, unless they overload a core, and the doubt about that if any is left.
-    fn feasible(&self, latency: f64, processor: &Processor) -> Result<(Vec<Recurring>, Option<Message>)> {
-        let tasks: Vec<_> = self.tasks.iter().map(|task| task.within(latency)).collect();
-        let doubt = match Burden::of(&tasks, &processor.machine) {
-            Some(burden) if burden.is_overload => return Err(burden.refusal(&tasks, &processor.machine).into()),
-            doubt => doubt.map(|burden| {
-                let percent = (burden.share * 1e5).ceil() / 1e3;
-                message!("no overload was found, but the hyperperiod is too long to rule one out: at their worst phases the tasks could need {percent}% of top speed")
-            }),
-        };
-        Ok((tasks, doubt))
-    }
-
-    fn steady(&self, latency: f64, processor: &Processor) -> Result<Steady> {
-        let (tasks, doubt) = self.feasible(latency, processor)?;
-        let mut steady = steady(&tasks, latency, processor)?;
-        steady.notes.extend(doubt);
-        Ok(steady)
-    }
-
-    /// Adds the latency limit that would do, and the lifetime that the battery has there.
-    fn with_remedy(&self, mut error: Error, processor: &Processor, goal: &Goal) -> Error {
-        if let (Error::NoPlan(why), Some(refused)) = (&mut error, goal.max_latency) {
-            why.max_latency =
-                least_latency(&self.tasks, &processor.machine, refused).filter(|_| !why.undecided);
-            if let (Some(latency), Some(battery), Some(lifetime), None) =
-                (why.max_latency, goal.battery, goal.lifetime, goal.duration)
-                && let Ok(watts) = self.steady(latency, processor).and_then(|steady| steady.power(processor))
-            {
-                why.lifetime =
-                    Some(battery / watts * (1.0 - 1e-12)).filter(|&life| 0.0 < life && life < lifetime);
-            }
-        }
-        error
-    }
-
-    /// The least latency limit, to 0.1%, at which the tasks draw at most `watts`. Under `latency` they draw
-    /// the `loosest` power, which is no more.
-    fn afforded(
+    /// Up to `count` latency limits, from the loosest down, each with its steady mean power. It stands in
+    /// for a curve where the unrolled jobs do not suit any latency. Limits with no plan are left out.
+    #[doc(hidden)]
+    pub fn power_by_latency(
         &self,
-        watts: f64,
-        latency: f64,
-        loosest: (Steady, f64),
         processor: &Processor,
-    ) -> Result<(f64, Steady)> {
-        let high = latency.min(most(self.tasks.iter().map(|task| task.window)));
-        let shortest = most(self.tasks.iter().map(|task| task.seconds(&processor.machine))).max(1e-12 * high);
-        let floor = least_latency(&self.tasks, &processor.machine, shortest).unwrap_or(shortest).min(high);
-        let (mut straddle, mut best) = (Straddle::default(), (high, loosest.0));
-        straddle.record(high.ln(), (loosest.1 / watts).ln().min(0.0));
-        // An ample battery is common, and needs no search. With no top speed, the floor is out of reach.
-        let mut trial = floor;
-        if processor.top_speed().is_none() {
-            straddle.record(floor.ln(), f64::INFINITY);
-            trial = floor.sqrt() * high.sqrt();
-        }
-        while straddle.width() > 1e-3 && best.0 > floor {
-            let (power, steady) = match self.steady(trial, processor) {
-                Err(Error::NoPlan(_)) => (f64::INFINITY, None),
-                steady => steady.and_then(|steady| Ok((steady.power(processor)?, Some(steady))))?,
-            };
-            if let Some(steady) = steady.filter(|_| power <= watts) {
-                best = (trial, steady);
+        goal: &Goal,
+        count: usize,
+    ) -> Result<Vec<(f64, f64)>> {
+        let (floor, high) = self.latency_range(goal.max_latency.unwrap_or(f64::INFINITY), processor);
+        let floor = if processor.top_speed().is_some() { floor } else { floor.max(1e-3 * high) };
+        let mut points = Vec::new();
+        for latency in spread(high, floor, if floor < high { count } else { 1 }) {
+            match self
+                .unroll(processor, &Goal::new().max_latency(latency))
+                .and_then(|all| plan(&all.jobs, processor, &all.goal))
+            {
+                Err(Error::NoPlan(_)) if !points.is_empty() => {}
+                planned => points.push((latency, planned?.average_power())),
             }
-            straddle.record(trial.ln(), (power / watts).ln());
-            trial = straddle.next(8e-4).map_or(floor, f64::exp);
         }
-        Ok(best)
+        Ok(points)
     }
 
     fn lasting(&self, seconds: f64, processor: &Processor, goal: &Goal) -> Result<Unrolled> {
@@ -201,7 +156,7 @@ fn fits_top_speed(excerpt: &Excerpt, processor: &Processor) -> Result<bool> {
     }
     let unit = Processor::table([(1.0, 1.0)])?.with_cores(machine.cores)?;
     let timed = jobs.timed_at(|kind| machine.of_kind(kind).top())?;
-    Ok(!matches!(crate::plan::plan(&timed, &unit, &Goal::new()), Err(Error::NoPlan(_))))
+    Ok(!matches!(plan(&timed, &unit, &Goal::new()), Err(Error::NoPlan(_))))
 }
 
 fn refuse_what_needs_an_end(goal: &Goal) -> Result<()> {

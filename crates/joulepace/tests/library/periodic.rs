@@ -1,7 +1,7 @@
 //! Periodic tasks against long runs of their true jobs, and against answers worked by hand.
 
 use fastrand::Rng;
-use joulepace::{Error, Goal, Jobs, NoPlan, Processor, Tasks, Unrolled, plan};
+use joulepace::{Error, Goal, Jobs, NoPlan, Objective, Processor, Tasks, Unrolled, compare, curve, plan};
 
 use crate::support::{
     assert_close, assert_valid, for_most_seeds, for_seeds, random_processor, unless_refused,
@@ -127,6 +127,44 @@ fn a_rare_task_with_a_short_deadline_costs_what_it_truly_does() {
         let rows = [[0.0, 0.01, 0.01, 1e-4], [0.0, 1.0, 1.0, 0.01], [0.0, DAY, window, 0.9 * window]];
         let expected = (window * 0.92_f64.powi(3) + (DAY - window) * 8e-6) / DAY;
         assert_close(steady_power(&tasks(&rows), &up_to(0.92001)), expected, 1e-3);
+    }
+}
+
+#[test]
+fn rare_tasks_keep_their_phases_to_each_other() {
+    // The hourly task needs 0.6 for a tenth of each hour. The other spreads over the rest of its two hours.
+    let rows = [[0.0, 0.1, 0.1, 0.01], [0.0, 3600.0, 360.0, 216.0], [0.0, DAY, 7200.0, 1296.0]];
+    let expected = 0.1 * 0.343 + 0.9 * (2.0 * 0.027 + 22.0 * 0.001) / 24.0;
+    assert_close(steady_power(&tasks(&rows), &up_to(1.0)), expected, 1e-3);
+}
+
+#[test]
+fn stalls_carry_over() {
+    // Each job has 1 s beside its stall, so it runs at speed 2 and draws 8 W throughout.
+    let first = first_jobs(&[[1.0, 4.0, 2.0, 2.0]]).with_stall([1.0]).unwrap();
+    let set = Tasks::new(first, [4.0]).unwrap();
+    assert_close(steady_power(&set, &up_to(4.0)), 4.0, 1e-9);
+    assert_eq!(set.utilization(&up_to(4.0)), Some(0.375));
+    assert_eq!(refusal(&set, &up_to(1.0), &Goal::new()).overload.unwrap().seconds, Some(3.0));
+}
+
+#[test]
+fn curves_and_policies_are_steady_too() {
+    let (rows, chip) = ([[0.0, 4.0, 6.0, 1.0], [1.0, 6.0, 6.0, 2.0]], up_to(2.0));
+    let unrolled = tasks(&rows).unroll(&chip, &Goal::new()).unwrap();
+    assert!(unrolled.suits_any_latency);
+    let by_latency =
+        curve(&unrolled.jobs, &chip, &unrolled.goal.clone().minimize(Objective::MaxLatency)).unwrap();
+    for (latency, watts) in tasks(&rows).power_by_latency(&chip, &Goal::new(), 3).unwrap() {
+        let limited = rows.map(|[offset, period, _, work]| [offset, period, latency, work]);
+        assert_close(watts, true_power(&limited, &chip, 4800.0).unwrap(), 1e-3);
+        assert_close(by_latency.at_time(latency).unwrap().energy / unrolled.horizon, watts, 1e-3);
+    }
+    let short = compare(&unrolled.jobs, &chip, &unrolled.goal).unwrap();
+    let long = compare(&true_jobs(&rows, 48_000.0), &chip, &Goal::new()).unwrap();
+    assert_eq!(short.policies().len(), long.policies().len());
+    for (short, long) in short.policies().iter().zip(long.policies()) {
+        assert_close(short.energy / unrolled.horizon, long.energy / 48_000.0, 1e-3);
     }
 }
 
