@@ -43,7 +43,8 @@ impl Steady {
     /// Tells of an `error` that may be too large.
     pub(super) fn doubt(&mut self, error: f64, cause: &str) {
         if error > ACCURACY {
-            let size = if error < 0.1 { format!("about {:.2}%", 100.0 * error) } else { "over 0.1%".into() };
+            let size =
+                if error < 0.1 { format!("about {:.2}%", 100.0 * error) } else { "well over 0.1%".into() };
             let remedy = message!(option("duration"), " plans the true jobs of a given time");
             self.notes.push(message!("the mean power may be off by {size}, since {cause}; ", remedy));
         }

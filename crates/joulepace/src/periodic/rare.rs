@@ -53,7 +53,10 @@ impl<'a> Intruder<'a> {
             let kept = 1.0 - ((1.0 - factor) * window / self.beat).ceil() * self.beat / window;
             if kept > factor / 2.0 { kept } else { factor }
         };
-        let factor = in_phase((self.span / (4.0 * window)).max(self.span / period).min(1.0));
+        // The excerpt should hold the windows that overlap this one, as far as that leaves it many beats long.
+        let nearby = most(self.others.iter().map(|task| task.window).filter(|&other| other < period));
+        let roomy = (self.span / (window + 2.0 * nearby.max(0.0))).max(32.0 * self.beat / window);
+        let factor = in_phase(roomy.min(self.span / (4.0 * window)).max(self.span / period).min(1.0));
         let span = self.span.min(factor * period);
         let (measured, scatter) = self.added_energy(factor, span)?;
         let (mut for_room, mut for_edges) = (0.0, 0.0);
