@@ -3,9 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::power::PowerModel;
 use crate::error::{Error, Result};
-use crate::numeric::{Sum, first_where};
+use crate::numeric::Sum;
 
 const JOULES_PER_KWH: f64 = 3.6e6;
 
@@ -122,12 +121,5 @@ impl Price {
         let starts = steps.iter().map(|step| step.start).chain([span.end]);
         let ends = [span.start].into_iter().chain(steps.iter().map(|step| step.end));
         ends.zip(starts).map(|(end, start)| end..start).find(|gap| gap.end - gap.start > rounding)
-    }
-}
-
-impl PowerModel {
-    /// The running speed of a law at which one more unit of work takes `joules`.
-    pub(crate) fn speed_at_price(&self, joules: f64) -> f64 {
-        first_where(self.floor(), self.top(), |speed| self.price(speed.next_up()) >= joules)
     }
 }

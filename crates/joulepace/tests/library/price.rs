@@ -124,6 +124,14 @@ fn the_worked_example() {
 }
 
 #[test]
+fn check_holds_an_early_schedule_against_those_that_wait() {
+    let (jobs, chip) = (Jobs::new([0.0], [1.0]).unwrap(), Processor::table([(1.0, 1.0)]).unwrap());
+    let goal = Goal::new().finish_by(2.0).price(stepped(0.0, 1.0, &[4.0, 1.0]));
+    let verdict = check(&jobs, &chip, &goal, &[Piece::new(0, 0.0, 1.0, 1.0)]).unwrap();
+    assert_eq!((verdict.cost, verdict.cost_bound), (Some(4.0), Some(1.0)));
+}
+
+#[test]
 fn a_cube_law_runs_at_the_inverse_root_of_the_price() {
     let goal = Goal::new().finish_by(2.0).price(stepped(0.0, 1.0, &[4.0, 1.0]));
     let plan = plan(&Jobs::new([0.0], [3.0]).unwrap(), &Processor::default(), &goal).unwrap();
@@ -220,12 +228,14 @@ fn laws_are_just_below_a_fine_table_of_their_points() {
         let law = law.and_then(|law| law.with_static_power(leak)?.with_idle_power(idle));
         let law = law.and_then(|law| law.with_min_speed(least)?.with_max_speed(4.0)).unwrap();
         let price = random_price(rng, Numbers::Tenths, &case, -1);
-        let plan = unless_refused(plan(&case.jobs(), &law, &Goal::new().price(price.clone())))?;
+        let goal = Goal::new().price(price.clone());
+        let plan = unless_refused(plan(&case.jobs(), &law, &goal))?;
+        assert_cheapest(&plan, &goal, &price);
         let speeds = (0..=128).map(|step| f64::from(step) / 32.0);
         let points: Vec<_> = speeds.filter_map(|speed| Some((speed, law.power(speed)?))).collect();
-        let above =
-            (greedy(&case, &points, idle, &price)[0] - plan.cost().unwrap()) / turnover(&plan, &price).0;
-        assert!((-1e-5..1e-3).contains(&above), "the table is above by {above}");
+        let (above, total) =
+            (greedy(&case, &points, idle, &price)[0] - plan.cost().unwrap(), turnover(&plan, &price).0);
+        assert!((-1e-9 * total..=1e-3 * total).contains(&above), "the table is above by {above} of {total}");
         Some(())
     });
 }

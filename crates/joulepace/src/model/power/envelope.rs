@@ -46,6 +46,15 @@ impl PowerModel {
         }
     }
 
+    /// The running speed at which a law's [`price`](Self::price) reaches `joules`. For a table, the floor.
+    #[inline]
+    pub(crate) fn speed_at_price(&self, joules: f64) -> f64 {
+        match &self.form {
+            Form::Law(law) => self.running_speed(law.speed_of_slope(joules)),
+            Form::Table(_) => self.floor,
+        }
+    }
+
     /// The energy that one more second saves a stretch that runs at `speed`; negative below the
     /// critical speed.
     pub(crate) fn saving_per_second(&self, speed: f64) -> f64 {

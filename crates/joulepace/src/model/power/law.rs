@@ -66,13 +66,17 @@ impl Law {
     /// The speed at which the slope reaches `slope`.
     pub(super) fn speed_of_slope(&self, slope: f64) -> f64 {
         match *self {
+            Self::Power { coefficient, alpha: 3.0 } => (slope.max(0.0) / (3.0 * coefficient)).sqrt(),
             Self::Power { coefficient, alpha } => {
                 (slope.max(0.0) / (coefficient * alpha)).powf((alpha - 1.0).recip())
             }
             Self::Radio { bandwidth, noise } => {
                 bandwidth * (slope * bandwidth / (noise * LN_2)).max(1.0).log2()
             }
-            Self::Custom { top_speed, .. } => first_where(0.0, top_speed, |speed| self.slope(speed) >= slope),
+            Self::Custom { top_speed, .. } => {
+                let speed = first_where(0.0, top_speed, |speed| self.slope(speed) >= slope);
+                onto_corner(speed, top_speed, |speed| self.power(speed) - slope * speed)
+            }
         }
     }
 
