@@ -51,14 +51,14 @@ struct Usage {
 }
 
 /// The best speeds for a slot: a mix of those at two rents.
-pub(super) struct Gear {
+pub(super) struct Notch {
     slow: Usage,
     fast: Usage,
     /// That of the slow ones, which can be very small.
     share: f64,
 }
 
-impl Gear {
+impl Notch {
     /// With `rent` paid for the time that the clock runs.
     pub(super) fn energy(&self, rent: f64) -> f64 {
         let [slow, fast] = [self.slow, self.fast].map(|usage| usage.energy + rent * usage.seconds);
@@ -149,10 +149,10 @@ impl<'p> Clock<'p> {
     }
 
     /// The best speeds for `work` in falling order, at a rent of `least` or more.
-    pub(super) fn setting(&self, work: &[f64], least: f64) -> Gear {
+    pub(super) fn setting(&self, work: &[f64], least: f64) -> Notch {
         let mut slow = self.usage(work, least);
         if slow.seconds <= 1.0 {
-            return Gear { slow, fast: slow, share: 0.0 };
+            return Notch { slow, fast: slow, share: 0.0 };
         }
         // At this rent even all cores together run as fast as the busiest must.
         let needed = (work[0] * (1.0 + 1e-9)).min(self.power.top());
@@ -170,11 +170,11 @@ impl<'p> Clock<'p> {
             }
             *(if other.seconds > 1.0 { &mut slow } else { &mut fast }) = other;
         }
-        Gear { slow, fast, share: ((1.0 - fast.seconds) / (slow.seconds - fast.seconds)).max(0.0) }
+        Notch { slow, fast, share: ((1.0 - fast.seconds) / (slow.seconds - fast.seconds)).max(0.0) }
     }
 
     /// The mean speed of the layer that `cores` carry.
-    pub(super) fn speed(&self, setting: &Gear, cores: usize) -> f64 {
+    pub(super) fn speed(&self, setting: &Notch, cores: usize) -> f64 {
         let [slow, fast] = [setting.slow, setting.fast].map(|usage| self.gear(usage.rent, cores).pace);
         self.power.running_speed(between(fast, slow, setting.share).recip())
     }
