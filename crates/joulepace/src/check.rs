@@ -55,7 +55,9 @@ pub fn check_within(
     let mut verdict = replay.verdict;
     // The true finish lies between two floats. The bound is worked out for the later, and moved back.
     let (windows, finish) = (problem.windows(jobs), verdict.finish);
-    let is_later = replay.overrun > 0.0 && finish < windows.last_due();
+    // The other methods cannot move theirs back, so for them a sliver of a last place does not count.
+    let sliver = method.map_or(0.0, |_| 1e-6 * (finish.next_up() - finish));
+    let is_later = replay.overrun > sliver && finish < windows.last_due();
     let end = windows.after_last_release(if is_later { finish.next_up() } else { finish });
     let overrun = replay.overrun - (end - finish);
     // A finish that is rounded to just before the horizon is no reason to idle.

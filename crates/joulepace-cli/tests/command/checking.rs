@@ -90,8 +90,8 @@ fn cores_on_one_clock_run_at_one_speed_at_a_time() {
     );
     let run = folder.run(&format!("check jobs.csv apart.csv {flags} --shared-clock --json"));
     assert_eq!((run.code, &run.json()["violations"][0]["kind"]), (1, &json!("two-speeds")));
-    assert_says(
-        &folder.failure(&format!("curve jobs.csv {flags} --shared-clock"), 2),
-        "--cores with --shared-clock",
+    assert_close(
+        &folder.json(&format!("curve jobs.csv {flags} --shared-clock"))["points"][0]["energy"],
+        folder.json(&format!("plan jobs.csv {flags} --shared-clock"))["energy"].as_f64().unwrap(),
     );
 }

@@ -44,7 +44,7 @@ pub(super) struct Clock<'p> {
 
 /// What a slot's layers come to at one rent.
 #[derive(Clone, Copy)]
-struct Usage {
+struct Occupancy {
     rent: f64,
     seconds: f64,
     energy: f64,
@@ -52,8 +52,8 @@ struct Usage {
 
 /// The best speeds for a slot: a mix of those at two rents.
 pub(super) struct Notch {
-    slow: Usage,
-    fast: Usage,
+    slow: Occupancy,
+    fast: Occupancy,
     /// That of the slow ones, which can be very small.
     share: f64,
 }
@@ -137,10 +137,10 @@ impl<'p> Clock<'p> {
         cost(1) - cost(cores)
     }
 
-    fn usage(&self, work: &[f64], rent: f64) -> Usage {
-        layers(work).fold(Usage { rent, seconds: 0.0, energy: 0.0 }, |usage, (cores, thickness)| {
+    fn usage(&self, work: &[f64], rent: f64) -> Occupancy {
+        layers(work).fold(Occupancy { rent, seconds: 0.0, energy: 0.0 }, |usage, (cores, thickness)| {
             let Gear { pace, cost } = self.gear(rent, cores);
-            Usage {
+            Occupancy {
                 rent,
                 seconds: usage.seconds + thickness * pace,
                 energy: usage.energy + cores as f64 * thickness * cost,
