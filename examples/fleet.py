@@ -27,7 +27,8 @@ class Figures(NamedTuple):
 
 
 def plan_device(trace: Path, cpu: joulepace.Cpu, max_latency: str) -> Figures:
-    plan = joulepace.plan(joulepace.read_jobs(trace), cpu=cpu, max_latency=max_latency)
+    # Dask's workers already fill the cores.
+    plan = joulepace.plan(trace, cpu=cpu, max_latency=max_latency, threads=1)
     return Figures(plan.jobs, plan.energy, plan.racing_energy)
 
 

@@ -16,6 +16,7 @@ from ._types import Amount, Duration, FilePath
 
 class AuditKeywords(PowerFile, Dialect, total=False):
     slack: Duration | None
+    threads: int | None
     stall: str | None
     governor: str | Sequence[str] | None
     select: str | None

@@ -120,6 +120,7 @@ def read_jobs(
     kind: str | None = None,
     time_unit: str | None = None,
     format: str | None = None,
+    threads: int | None = None,
     **dialect: Unpack[Dialect],
 ) -> Jobs:
     """Read a job file: CSV, JSON, Parquet, xlsx, SWF or sacct, packed or not.
@@ -136,6 +137,7 @@ def read_jobs(
         kind: The column that names each job's table in `cpu`.
         time_unit: The unit of numeric times: "s", "ms", "us", "ns", "min", "h" or "d".
         format: The file's format, where its content does not tell.
+        threads: Read with at most this many threads.
 
     Raises:
         ValueError: The file or a keyword is wrong.
@@ -174,7 +176,8 @@ def take_jobs(release: Any, keywords: dict[str, Any]) -> Jobs:
         given |= {name: name for name in added}
     elif not (isinstance(release, str | os.PathLike) and isinstance(given["work"], str | None)):
         return _of_columns(release, given)
-    return read_jobs(release, **given, **{name: keywords.get(name) for name in Dialect.__annotations__})
+    shared = {name: keywords.get(name) for name in ("threads", *Dialect.__annotations__)}
+    return read_jobs(release, **given, **shared)
 
 
 def _is_column(given: object) -> bool:

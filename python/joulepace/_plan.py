@@ -54,7 +54,7 @@ class Plan(Result[_native.Plan]):
         "The `series`, `unit` and any `zone` of the price that was used.", "_counted"
     )
     average_current = figure[float | None](
-        "Amperes, over the `duration`. None without a voltage.", "_counted"
+        "Amperes, over the `duration`. With a battery and a voltage.", "_counted"
     )
     wakings = figure[int | None]("How often a core wakes. None without `sleep`.", "_counted")
     usage = figure[dict[str, float] | None](

@@ -60,6 +60,7 @@ class StudyKeywords(CpuKeywords, total=False):
     nodes: int | None
     sleep: SleepState | Sequence[SleepState] | None
     load: Amount | None
+    threads: int | None
 
 
 class Study:

@@ -44,7 +44,8 @@ def test_a_plan_is_the_commands(command, path, keywords):
     plan = joulepace.plan(joulepace.read_jobs(path), **keywords)
     expected = command("plan", path, json=True, **keywords)
     assert {key: getattr(plan, key) for key in expected} == expected
-    assert str(plan).startswith(command("plan", path, **keywords).rstrip())
+    summary = command("plan", path, **keywords).rstrip()
+    assert str(plan).startswith(re.sub(r"--([a-z-]+)", lambda flag: flag[1].replace("-", "_"), summary))
     assert_same_table(plan.schedule(), command("plan", path, schedule="-", **keywords))
     assert_same_table(plan.speeds(), command("plan", path, speeds="-", **keywords))
 

@@ -81,3 +81,10 @@ def test_a_load_tells_the_work_that_repeats_it(tmp_path):
     loaded = joulepace.plan(path, "a+b", load=0.25, max_latency=1)
     assert "work='plain:(a+b)*0.5'" in loaded.notes[0]
     assert joulepace.plan(path, "plain:(a+b)*0.5", max_latency=1).energy == loaded.energy == 2
+
+
+def test_threads_change_no_answer(root):
+    one, two = (joulepace.plan("examples/three-jobs.csv", budget=17, threads=count) for count in (1, 2))
+    assert (one.makespan, one.mean_latency) == (6.5, two.mean_latency)
+    with pytest.raises(ValueError, match="threads cannot be 0"):
+        joulepace.plan(RELEASE, WORK, budget=17, threads=0)

@@ -24,7 +24,7 @@ impl Audit {
         options.cpu = cpu;
         let quiet = &|_, _| {};
         let run = || audit::Audit::new(read_recording(&trace, quiet)?, &options, &WORDING, quiet);
-        keywords.py().detach(run).map(Self).map_err(raised)
+        keywords.py().detach(|| options.on_threads(run)).map(Self).map_err(raised)
     }
 
     /// The JSON, the summary and the notes of `joulepace audit`.

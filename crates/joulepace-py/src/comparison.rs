@@ -28,7 +28,7 @@ impl Comparison {
                 against.map(|own| comparison.against(&own.rows.pieces, own.tolerance)).transpose()?;
             Ok((comparison, against))
         })?;
-        let governors = py.detach(|| GovernorRows::new(&study.inner, &comparison));
+        let governors = study.detach(py, || GovernorRows::new(&study.inner, &comparison));
         Ok(Self { study: study.clone(), comparison, governors, against })
     }
 

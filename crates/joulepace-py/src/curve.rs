@@ -147,7 +147,7 @@ impl Curve {
         self.require_its_jobs(py)?;
         let mut points = Vec::with_capacity(amounts.len());
         while points.len() < amounts.len() {
-            py.detach(|| -> PyResult<()> {
+            self.study.detach(py, || -> PyResult<()> {
                 let started = Instant::now();
                 for &amount in amounts[points.len()..].iter().take_while(|_| started.elapsed() < PATIENCE) {
                     let index = (amounts.len() > 1).then_some(points.len());

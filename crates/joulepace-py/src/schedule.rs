@@ -77,7 +77,7 @@ impl Schedule {
     #[staticmethod]
     fn read(py: Python<'_>, study: &Study, path: PathBuf, in_nanos: bool) -> PyResult<Self> {
         let (ids, clock) = (&study.inner.ids, &study.inner.clock);
-        py.detach(|| {
+        study.detach(py, || {
             let rows =
                 joulepace_io::read_schedule(&path, ids, clock, &study.inner.options.dialect(), &|_, _| {})
                     .map_err(raised)?;

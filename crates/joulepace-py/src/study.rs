@@ -39,8 +39,9 @@ impl Study {
     ) -> PyResult<Self> {
         let (options, tables) = (options(keywords)?, tables.iter().map(table_of).collect::<PyResult<_>>()?);
         let signal = signal.map(|signal| signal.0.clone());
-        let study =
-            py.detach(|| joulepace_study::Study::new(trace.inner.clone(), tables, signal, options, &WORDING));
+        let build =
+            || joulepace_study::Study::new(trace.inner.clone(), tables, signal, options.clone(), &WORDING);
+        let study = py.detach(|| options.on_threads(build));
         Ok(Self { inner: Arc::new(study.map_err(raised)?), watch: trace.watch.clone() })
     }
 
@@ -62,13 +63,18 @@ impl Study {
 }
 
 impl Study {
+    /// Does `work` without the GIL, on no more threads than were allowed.
+    pub(crate) fn detach<T: Send>(&self, py: Python<'_>, work: impl FnOnce() -> T + Send) -> T {
+        py.detach(|| self.inner.options.on_threads(work))
+    }
+
     /// Runs a solver without the GIL.
     pub(crate) fn solve<T: Send>(
         &self,
         py: Python<'_>,
         solver: impl FnOnce(&Jobs<'static>, &Processor, &Goal) -> joulepace::Result<T> + Send,
     ) -> PyResult<T> {
-        py.detach(|| self.inner.solve(solver).map_err(raised))
+        self.detach(py, || self.inner.solve(solver).map_err(raised))
     }
 
     /// Goes back to the jobs, without the GIL, after the user has had the chance to change them.
@@ -77,7 +83,7 @@ impl Study {
         py: Python<'_>,
         read: impl FnOnce(&joulepace_study::Study) -> T + Send,
     ) -> PyResult<T> {
-        py.detach(|| self.watch.require_unchanged().map(|()| read(&self.inner)))
+        self.detach(py, || self.watch.require_unchanged().map(|()| read(&self.inner)))
     }
 
     /// `page` is given the call.

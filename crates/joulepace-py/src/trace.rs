@@ -109,7 +109,9 @@ impl Trace {
     #[staticmethod]
     fn read(py: Python<'_>, path: PathBuf, keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
         let options = options(keywords)?;
-        let inner = py.detach(|| read_trace(&path, &options, true, &|_, _| {})).map_err(raised)?;
+        let inner = py
+            .detach(|| options.on_threads(|| read_trace(&path, &options, true, &|_, _| {})))
+            .map_err(raised)?;
         Ok(Self { inner, watch: Watch::default() })
     }
 
