@@ -59,14 +59,17 @@ pub(crate) fn read_tables<'py>(
     read(path, keywords, all)?.into_iter().map(fields).collect()
 }
 
-/// The same, each with the JSON, the summary and the notes of `joulepace cpu` under `settings`.
+/// A table with the JSON, the summary and the notes of `joulepace cpu`.
+type Described<'py> = (Fields<'py>, String, String, Vec<String>);
+
+/// As [`read_tables`], and described under `settings`.
 #[pyfunction]
 pub(crate) fn describe_tables<'py>(
     path: PathBuf,
     keywords: &Bound<'py, PyDict>,
     settings: &Bound<'py, PyDict>,
     all: bool,
-) -> PyResult<Vec<(Fields<'py>, String, String, Vec<String>)>> {
+) -> PyResult<Vec<Described<'py>>> {
     let settings = options(settings)?;
     let describe = |mut table: CpuTable| {
         let (repeats, table) = (std::mem::take(&mut table.repeats), PowerTable::new(table, &WORDING));
