@@ -30,6 +30,8 @@ pub struct Clock {
     negated_origin: Short,
     dates: bool,
     zone: Option<i32>,
+    /// The zone is UTC only because [`Self::starting_at`] was given none.
+    zone_is_assumed: bool,
     unit: TimeUnit,
 }
 
@@ -45,7 +47,15 @@ impl Clock {
     pub fn numbers(origin_nanos: i128) -> Self {
         let origin = Exact::Short(Short::new(origin_nanos, -9).shortened());
         let negated_origin = Short::new(origin_nanos.saturating_neg(), -9).shortened();
-        Self { origin_nanos, origin, negated_origin, dates: false, zone: None, unit: TimeUnit::Seconds }
+        Self {
+            origin_nanos,
+            origin,
+            negated_origin,
+            dates: false,
+            zone: None,
+            zone_is_assumed: false,
+            unit: TimeUnit::Seconds,
+        }
     }
 
     /// A clock of dates whose origin is given in Unix nanoseconds.
@@ -86,7 +96,8 @@ impl Clock {
     }
 
     /// The clock on which the same offsets put the first release at `instant`: a date, with or without
-    /// a time and a zone, or a number of seconds. A date without a zone is in this clock's zone.
+    /// a time and a zone, or a number of seconds. A date without a zone is in this clock's zone, or
+    /// else in UTC.
     ///
     /// # Errors
     ///
@@ -109,7 +120,9 @@ impl Clock {
         let origin = origin.ok_or_else(|| refusal("is out of range"))?;
         let clock = match value {
             Value::Date(Stamp { zone: None, .. }) => {
-                Self::dates(origin - i128::from(self.zone.unwrap_or(0)) * 1_000_000_000, self.zone)
+                let ahead = self.zone.unwrap_or(0);
+                let clock = Self::dates(origin - i128::from(ahead) * 1_000_000_000, Some(ahead));
+                Self { zone_is_assumed: self.stated_zone_offset().is_none(), ..clock }
             }
             Value::Date(Stamp { zone, .. }) => Self::dates(origin, zone),
             _ => Self::numbers(origin),
@@ -120,6 +133,12 @@ impl Clock {
     /// Seconds ahead of UTC, if dates are written with a zone.
     pub fn zone_offset(&self) -> Option<i32> {
         self.zone
+    }
+
+    /// The same, but only if the trace or the instant that it starts at had a zone.
+    #[doc(hidden)]
+    pub fn stated_zone_offset(&self) -> Option<i32> {
+        self.zone.filter(|_| !self.zone_is_assumed)
     }
 
     /// Appends the instant `offset` seconds after the origin, with every digit that

@@ -1,7 +1,7 @@
 //! A signal from arrays in memory, such as those of a pandas series.
 
 use super::options::PriceOptions;
-use super::providers::Ends;
+use super::providers::{Ends, Spacing};
 use super::steps::{Signal, nanos_of};
 use super::timeline::{Basis, Ending, Moment, PriceRow, Stamping};
 use super::unit::PriceUnit;
@@ -15,6 +15,7 @@ impl Signal {
     ///
     /// Times are Unix nanoseconds if `is_dated` (a double holds whole seconds of them exactly), and
     /// otherwise seconds on the trace's clock. With `options.zone`, dates are that zone's local times.
+    /// Without it they count as UTC, as the dates of a trace with no zone do.
     ///
     /// # Errors
     ///
@@ -41,6 +42,7 @@ impl Signal {
         }
         let zone = options.zone.as_deref().map(Zone::given).transpose().map_err(Error::new)?;
         let unit = PriceUnit::settle(PriceUnit::in_name(name), options.unit.as_deref()).map_err(error)?;
+        unit.check_for(name).map_err(error)?;
         let moment = |time: f64| match is_dated {
             true if time.abs() < 9e18 => Some(Moment {
                 nanos: time as i128,
@@ -66,8 +68,17 @@ impl Signal {
         if zone.is_some() && !is_dated {
             notes.push(message!(option("price_zone"), " has no effect on {place}, whose times are numbers"));
         }
-        let stamping =
-            Stamping { name: place, noun: "position", zone, ends: Ends::Exact, overlap_remedy: None };
-        Self::new(rows, &stamping, ["series", name], &unit, notes)
+        let states_zone = zone.is_some();
+        let stamping = Stamping {
+            name: place,
+            noun: "position",
+            zone,
+            ends: Ends::Exact,
+            spacing: Spacing::Varying,
+            overlap_remedy: None,
+        };
+        let mut signal = Self::new(rows, &stamping, ["series", name], &unit, notes)?;
+        signal.states_zone = states_zone;
+        Ok(signal)
     }
 }

@@ -4,13 +4,14 @@ use indexmap::IndexSet;
 
 use super::columns::{PriceColumns, is_missing};
 use super::providers::Ends;
-use super::steps::nanos_of;
+use super::steps::{OtherSeries, nanos_of};
 use super::timeline::{Basis, Ending, Moment, PriceRow};
 use super::words::CURRENCY_SIGNS;
 use super::zone::SECOND;
+use crate::clock::LEAST_UNIX_TIME;
 use crate::table::{Row, Table};
 use crate::value::{Fault, Stamp, Style, Value};
-use crate::{DateOrder, Error, TimeUnit, limits};
+use crate::{DateOrder, Error, Format, TimeUnit, limits};
 
 /// What the rows of a group have in common.
 #[derive(PartialEq, Eq, Hash)]
@@ -18,6 +19,7 @@ pub(super) struct RowGroup {
     /// One for each of the columns that tell series apart.
     pub(super) labels: Vec<String>,
     pub(super) edition: String,
+    pub(super) subject: String,
     /// What the value's cell and the columns of units say.
     pub(super) units: Vec<String>,
 }
@@ -26,11 +28,20 @@ pub(super) struct RowGroup {
 pub(super) struct PriceRows {
     pub(super) rows: Vec<PriceRow>,
     pub(super) groups: IndexSet<RowGroup>,
+    /// What a row's `line` counts.
+    pub(super) noun: &'static str,
+    /// The first or the last page of a reply is missing.
     pub(super) is_page: bool,
 }
 
 impl PriceRows {
-    pub(super) fn read(table: &mut Table, columns: &PriceColumns, series: usize) -> Result<Self, Error> {
+    /// Also tells each of the `others` in which rows it has a value that `series` lacks.
+    pub(super) fn read(
+        table: &mut Table,
+        columns: &PriceColumns,
+        series: usize,
+        others: &mut [OtherSeries],
+    ) -> Result<Self, Error> {
         let timed = || [Some(columns.start), columns.end].into_iter().flatten();
         for column in timed().chain(columns.length) {
             table.check_time_label(column, "head the column as in `start (ms)`".into())?;
@@ -46,32 +57,62 @@ impl PriceRows {
                 .unwrap_or(columns.provider.time_unit)
         };
         let units = [Some(columns.start), columns.end.or(columns.length)].map(unit_of);
-        let (mut all, mut row) = (Self::default(), Row::default());
+        let is_bare = stated_unit.is_none() && table.holds_bare_numbers(columns.start);
+        let counts_records = table.format == Format::Json
+            && table.sample().zip(table.sample().skip(1)).any(|(row, next)| row.line == next.line);
+        let noun = if counts_records { "record" } else { table.line_noun() };
+        let (mut all, mut row, mut links) =
+            (Self { noun, ..Self::default() }, Row::default(), columns.pages.clone());
         while table.read(&mut row)? {
+            let line = if counts_records { all.rows.len() as u64 + 1 } else { row.line };
+            let placed = |error: Error| error.at(noun, line);
             if all.rows.len() == limits::PRICE_ROWS {
                 let cause = format!("there are more rows than the limit of {}", limits::PRICE_ROWS);
-                return Err(
-                    table.row_error(&row, cause + "; keep only the series and dates that the jobs need")
-                );
+                return Err(placed(
+                    table.error(cause + "; keep only the series and dates that the jobs need"),
+                ));
             }
             let cells = PriceCells { table, columns, row: &row };
-            let ((start, end), (value, unit)) = (cells.times(units)?, cells.value(series)?);
+            let ((start, end), (value, unit)) =
+                (cells.times(units).map_err(placed)?, cells.value(series).map_err(placed)?);
+            for other in others.iter_mut().filter(|_| value.is_none()) {
+                other.lines.extend(other.column.filter(|&column| !is_missing(&row, column)).map(|_| line));
+            }
             let text = |column: usize| row.text(column).into_owned();
             let group = RowGroup {
                 labels: columns.splits.iter().map(|&(column, _)| cells.label(column)).collect(),
                 edition: columns.edition.map(text).unwrap_or_default(),
+                subject: columns.subject.map(text).unwrap_or_default(),
                 units: [unit].into_iter().chain(columns.units.iter().copied().map(text)).collect(),
             };
-            all.is_page |= columns.pages.iter().any(|&column| !row.is_blank(column));
-            all.rows.push(PriceRow {
-                start,
-                end,
-                value,
-                line: row.line,
-                group: all.groups.insert_full(group).0,
-            });
+            links.retain(|&column| !row.is_blank(column));
+            all.rows.push(PriceRow { start, end, value, line, group: all.groups.insert_full(group).0 });
+        }
+        all.is_page = !links.is_empty();
+        let stamps = &table.columns[columns.start];
+        if is_bare && all.may_be_serial_dates(&stamps.key()) {
+            let cause = "the times look like a spreadsheet's dates without their format";
+            let remedy =
+                "format the cells as dates, or if they are seconds, head the column as in `start (s)`";
+            return Err(table.error(format!("{cause}; {remedy}")).in_column(stamps));
         }
         Ok(all)
+    }
+
+    /// Whether the seconds that were read are more likely days since 1900, from 1998 to 2050.
+    fn may_be_serial_dates(&self, header: &str) -> bool {
+        let is_recent = |row: &PriceRow| {
+            row.start.basis == Basis::Number && (36_000 * SECOND..55_000 * SECOND).contains(&row.start.nanos)
+        };
+        let is_short = |length: i128| (1..=SECOND).contains(&length.abs());
+        let has_short_step = || {
+            self.rows.array_windows().any(|[a, b]| is_short(b.start.nanos - a.start.nanos))
+                || self
+                    .rows
+                    .iter()
+                    .any(|row| matches!(row.end, Ending::At(end) if is_short(end.nanos - row.start.nanos)))
+        };
+        self.rows.iter().all(is_recent) && (header.contains("date") || has_short_step())
     }
 }
 
@@ -105,6 +146,7 @@ impl PriceCells<'_> {
                     nanos.ok_or_else(|| self.table.fault(self.row, length, &Fault::Unknown, "a duration"))?,
                 )
             }
+            (None, None) if columns.stamps_end => Ending::AtStamp,
             (None, None) => Ending::Unstated,
         };
         Ok((start, end))
@@ -149,6 +191,10 @@ impl PriceCells<'_> {
             };
         }
         let moment = value.and_then(|value| {
+            // Copies of a provider's Unix milliseconds may be in seconds.
+            let is_seconds = self.columns.provider.time_unit == TimeUnit::Milliseconds
+                && value.to_f64().is_some_and(|number| number < 1e3 * LEAST_UNIX_TIME);
+            let unit = if is_seconds { TimeUnit::Seconds } else { unit };
             let nanos =
                 value.to_seconds(unit).and_then(|seconds| nanos_of(&seconds)).ok_or(Fault::Unknown)?;
             let basis = match value {

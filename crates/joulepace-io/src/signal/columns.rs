@@ -4,7 +4,7 @@ use super::providers::{
     CURRENCY_COLUMNS, PAGE_COLUMNS, PLAIN, PROVIDERS, Patterns, Provider, Split, UNIT_COLUMNS,
 };
 use super::unit::PriceUnit;
-use super::words::words;
+use super::words::{has_word, words};
 use super::zone::Zone;
 use crate::error::{Message, message};
 use crate::table::{Column, Row, Table};
@@ -16,6 +16,8 @@ const NO_VALUE: [&str; 12] = ["", "-", "–", "—", "--", "n/e", "n/a", "#n/a",
 pub(super) struct PriceColumns {
     pub(super) provider: &'static Provider,
     pub(super) start: usize,
+    /// The only stamp of a row is in `start`, but its header says that it ends the step.
+    pub(super) stamps_end: bool,
     pub(super) end: Option<usize>,
     pub(super) length: Option<usize>,
     pub(super) day: Option<usize>,
@@ -23,6 +25,7 @@ pub(super) struct PriceColumns {
     /// Each column that tells series apart, with its main labels.
     pub(super) splits: Vec<(usize, Patterns)>,
     pub(super) edition: Option<usize>,
+    pub(super) subject: Option<usize>,
     pub(super) units: Vec<usize>,
     pub(super) pages: Vec<usize>,
 }
@@ -72,7 +75,7 @@ fn first(table: &Table, patterns: Patterns, taken: &[Option<usize>]) -> Option<u
 impl PriceColumns {
     pub(super) fn find(table: &Table) -> Result<Self, Error> {
         let is_marked = |provider: &&Provider| {
-            provider.fits_rows(table) && (provider.marks.is_empty() || !all(table, provider.marks).is_empty())
+            (provider.shape)(table) && (provider.marks.is_empty() || !all(table, provider.marks).is_empty())
         };
         let mut described =
             PROVIDERS.iter().filter(is_marked).filter_map(|provider| Self::of(table, provider));
@@ -106,20 +109,29 @@ impl PriceColumns {
                 // pandas leaves the column of its index unnamed.
                 let index =
                     || (provider.series.is_empty() && holds_dates(table, 0) && end != Some(0)).then_some(0);
-                (first(table, provider.start, &[end]).or_else(index)?, end)
+                let only_end = end.filter(|_| provider.series.is_empty());
+                (first(table, provider.start, &[end]).or_else(index).or(only_end)?, end)
             }
         };
+        let stamps_end = end.map_or_else(|| names_an_end(&table.columns[start].name), |end| end == start);
+        let end = end.filter(|_| !stamps_end);
+        let length = first(table, provider.length, &[]).filter(|_| end.is_none());
+        if stamps_end && length.is_some() {
+            return None;
+        }
         let label = |split: &Split| Some((first(table, split.column, &[])?, split.main));
         Some(Self {
             provider,
             start,
             end,
-            length: first(table, provider.length, &[]).filter(|_| end.is_none()),
+            stamps_end,
+            length,
             day: first(table, provider.day, &[Some(start)])
                 .filter(|&day| holds_dates(table, day) && !holds_dates(table, start)),
             series: all(table, provider.series),
             splits: provider.splits.iter().filter_map(label).collect(),
             edition: first(table, provider.edition, &[]),
+            subject: first(table, provider.subject, &[]),
             units: [UNIT_COLUMNS, CURRENCY_COLUMNS]
                 .iter()
                 .filter_map(|names| first(table, names, &[]))
@@ -163,6 +175,21 @@ impl PriceColumns {
         };
         table.columns.iter().filter(is_series).map(|column| column.index).collect()
     }
+}
+
+/// Whether a header is like `hour ending` or `time (end of period)`.
+fn names_an_end(name: &str) -> bool {
+    const STEPS: [&str; 7] = ["half", "hour", "period", "interval", "delivery", "date", "time"];
+    const ENDS: [&str; 10] =
+        ["end", "ends", "ended", "ending", "endingat", "ende", "endzeit", "bis", "until", "till"];
+    let is_end = |word: &String| {
+        let bare = STEPS
+            .iter()
+            .fold(word.as_str(), |word, step| word.trim_start_matches(step).trim_end_matches(step));
+        ENDS.contains(&bare)
+    };
+    words(name).iter().any(is_end)
+        && !has_word(name, &["start", "starting", "begin", "beginning", "from", "von"])
 }
 
 fn holds_dates(table: &Table, index: usize) -> bool {

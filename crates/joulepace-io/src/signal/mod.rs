@@ -4,6 +4,7 @@
 //! rows, `selection` keeps one series, `timeline` puts it in order of time, and `steps` lays it on a
 //! trace's clock. `read` runs them in that order.
 
+mod areas;
 mod arrays;
 mod cells;
 mod columns;

@@ -6,6 +6,7 @@
 
 use memchr::memmem;
 
+use super::areas::area_codes;
 use crate::TimeUnit;
 use crate::table::{Row, Table};
 
@@ -17,8 +18,8 @@ pub(super) struct Provider {
     record_key: Option<&'static str>,
     /// Beside a start and a series, a table needs one of these columns, if any, to be this provider's.
     pub(super) marks: Patterns,
-    /// For a table with no header: whether a row is one of this provider's.
-    pub(super) shape: Option<fn(&Row) -> bool>,
+    /// What else a table needs to be this provider's.
+    pub(super) shape: fn(&Table) -> bool,
     /// The start of each step, or both ends as `start - end`.
     pub(super) start: Patterns,
     pub(super) end: Patterns,
@@ -26,6 +27,7 @@ pub(super) struct Provider {
     /// The date, where the start is only a time of day.
     pub(super) day: Patterns,
     pub(super) ends: Ends,
+    pub(super) spacing: Spacing,
     pub(super) time_unit: TimeUnit,
     pub(super) day_first: bool,
     /// All columns that fit one of these are series.
@@ -35,6 +37,10 @@ pub(super) struct Provider {
     pub(super) splits: &'static [Split],
     /// The column that tells when a forecast was made.
     pub(super) edition: Patterns,
+    /// The column that tells what the values are, where the layout also serves for other things.
+    pub(super) subject: Patterns,
+    /// The beginnings of the subjects that are in `unit`.
+    pub(super) known_subjects: Patterns,
     /// Fills in what the file does not say of the unit.
     pub(super) unit: &'static str,
     /// Files usually state the unit, and it varies, so falling back on `unit` gets a note.
@@ -60,6 +66,16 @@ pub(super) enum Ends {
     Unreliable,
 }
 
+/// How long a step is whose row has only one stamp.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Spacing {
+    /// The usual distance between stamps, which may change.
+    Varying,
+    /// The least distance between stamps.
+    Steady,
+    Minutes(u8),
+}
+
 const fn split(column: Patterns) -> Split {
     Split { column, main: &[] }
 }
@@ -68,18 +84,21 @@ const BLANK: Provider = Provider {
     name: "",
     record_key: None,
     marks: &[],
-    shape: None,
+    shape: |_| true,
     start: &[],
     end: &[],
     length: &[],
     day: &[],
     ends: Ends::Exact,
+    spacing: Spacing::Varying,
     time_unit: TimeUnit::Seconds,
     day_first: false,
     series: &[],
     main: &[],
     splits: &[],
     edition: &[],
+    subject: &[],
+    known_subjects: &[],
     unit: "",
     unit_varies: false,
     zone: None,
@@ -88,7 +107,7 @@ const BLANK: Provider = Provider {
 
 pub(super) const UNIT_COLUMNS: Patterns = &["unit", "units", "metaunits", "metaunit", "priceunit"];
 pub(super) const CURRENCY_COLUMNS: Patterns = &["currency", "metacurrency"];
-/// One of these is filled if the reply is a page of several.
+/// One of these is filled in every row if the reply is a page of several.
 pub(super) const PAGE_COLUMNS: Patterns = &["next", "previous"];
 
 /// Any other table. Each column of numbers is a series.
@@ -113,7 +132,7 @@ pub(super) const PLAIN: Provider = Provider {
     ..BLANK
 };
 
-pub(super) const PROVIDERS: [Provider; 13] = [
+pub(super) const PROVIDERS: [Provider; 14] = [
     Provider {
         name: "Nord Pool",
         record_key: Some("entryPerArea"),
@@ -148,14 +167,14 @@ pub(super) const PROVIDERS: [Provider; 13] = [
     },
     Provider {
         name: "SMARD",
-        start: &["datumvon", "anfang"],
+        start: &["datumvon", "anfang", "uhrzeit"],
         end: &["datumbis", "ende"],
         day: &["datum"],
         ..SMARD
     },
     Provider {
-        marks: &["*originalresolutions", "*calculatedresolutions"],
-        start: &["startdate", "start"],
+        shape: is_english_smard,
+        start: &["startdate", "start", "timeofday"],
         end: &["enddate", "end"],
         day: &["date"],
         ..SMARD
@@ -166,6 +185,7 @@ pub(super) const PROVIDERS: [Provider; 13] = [
         start: &["validfrom"],
         end: &["validto"],
         ends: Ends::MayBeOpen,
+        spacing: Spacing::Minutes(30),
         series: &["valueincvat", "valueexcvat"],
         main: &["valueincvat"],
         splits: &[split(&["paymentmethod"])],
@@ -174,8 +194,9 @@ pub(super) const PROVIDERS: [Provider; 13] = [
     },
     Provider {
         name: "Octopus",
-        shape: Some(|row| row.width() == 5 && row.text(1).contains(':') && row.text(2).len() == 1),
+        shape: is_octopus_history,
         start: &["#1"],
+        spacing: Spacing::Minutes(30),
         series: &["#5"],
         splits: &[split(&["#4"]), split(&["#3"])],
         unit: "p/kWh",
@@ -191,6 +212,8 @@ pub(super) const PROVIDERS: [Provider; 13] = [
             split(&["marketrunid"]),
             Split { column: &["lmptype", "xmldataitem"], main: &["LMP", "LMP_PRC"] },
         ],
+        subject: &["xmldataitem", "dataitem"],
+        known_subjects: &["lmp"],
         unit: "USD/MWh",
         ..BLANK
     },
@@ -198,6 +221,7 @@ pub(super) const PROVIDERS: [Provider; 13] = [
         name: "Electricity Maps",
         marks: &["zoneid", "*direct", "*lifecycle", "*lca"],
         start: &["datetime"],
+        spacing: Spacing::Steady,
         series: &["carbonintensity*"],
         splits: &[split(&["zoneid"])],
         unit: "g/kWh",
@@ -208,6 +232,7 @@ pub(super) const PROVIDERS: [Provider; 13] = [
         record_key: Some("intensity"),
         start: &["from", "datetime"],
         end: &["to"],
+        spacing: Spacing::Minutes(30),
         series: &["intensityactual", "intensityforecast", "actualcarbonintensity", "forecastcarbonintensity"],
         main: &["*actual*"],
         splits: &[split(&["shortname", "regionid"])],
@@ -217,22 +242,34 @@ pub(super) const PROVIDERS: [Provider; 13] = [
         ),
         ..BLANK
     },
+    WATTTIME,
     Provider {
-        name: "WattTime",
-        record_key: Some("point_time"),
-        start: &["pointtime"],
-        length: &["metadatapointperiodseconds"],
-        series: &["value"],
-        splits: &[split(&["metaregion", "region", "ba"]), split(&["metasignaltype"])],
-        edition: &["generatedat"],
-        unit: "lb/MWh",
-        unit_varies: true,
-        ..BLANK
+        marks: &["moerversion"],
+        start: &["timestamp", "pointtime"],
+        length: &["frequency"],
+        series: &["moer"],
+        ..WATTTIME
     },
-    Provider { marks: &["f1"], ..SGIP },
+    Provider { marks: &["f1"], spacing: Spacing::Minutes(5), ..SGIP },
     // Without its forecasts the table may as well be someone else's.
     Provider { unit_varies: true, ..SGIP },
 ];
+
+const WATTTIME: Provider = Provider {
+    name: "WattTime",
+    record_key: Some("point_time"),
+    start: &["pointtime"],
+    length: &["metadatapointperiodseconds"],
+    spacing: Spacing::Steady,
+    series: &["value"],
+    splits: &[split(&["metaregion", "region", "ba"]), split(&["metasignaltype", "signaltype"])],
+    edition: &["generatedat"],
+    subject: &["metasignaltype", "signaltype"],
+    known_subjects: &["co2"],
+    unit: "lb/MWh",
+    unit_varies: true,
+    ..BLANK
+};
 
 const SGIP: Provider =
     Provider { name: "SGIP", start: &["time"], series: &["moer"], unit: "kg/kWh", ..BLANK };
@@ -254,8 +291,16 @@ pub(super) fn record_key(text: &[u8]) -> Option<&'static str> {
     PROVIDERS.iter().filter_map(|provider| provider.record_key).chain(plain).find(has)
 }
 
-impl Provider {
-    pub(super) fn fits_rows(&self, table: &Table) -> bool {
-        self.shape.is_none_or(|fits| table.header.is_none() && table.sample().any(fits))
-    }
+fn is_octopus_history(table: &Table) -> bool {
+    let fits = |row: &Row| row.width() == 5 && row.text(1).contains(':') && row.text(2).len() == 1;
+    table.header.is_none() && table.sample().any(fits)
+}
+
+/// Its columns of times have names that anyone might use, so those of the prices must tell.
+fn is_english_smard(table: &Table) -> bool {
+    let keys = || table.columns.iter().map(|column| column.key());
+    let mut priced = table.columns.iter().filter_map(|column| column.name.strip_suffix("[€/MWh]"));
+    keys().any(|key| key.ends_with("originalresolutions") || key.ends_with("calculatedresolutions"))
+        || keys().any(|key| key == "date" || key == "startdate")
+            && priced.any(|name| area_codes(name).is_some() || name.contains("DE/"))
 }

@@ -54,7 +54,7 @@ impl PriceReader<'_> {
     fn read(mut self, table: &mut Table) -> Result<Signal, Error> {
         let mut selection = Selection::new(&self.columns, self.options.column.as_deref());
         let series = selection.choose_column(table).map_err(|message| table.error(message))?;
-        let mut all = PriceRows::read(table, &self.columns, series)?;
+        let mut all = PriceRows::read(table, &self.columns, series, &mut selection.others)?;
         if all.rows.is_empty() {
             return Err(table.error("it has no rows; add some below the header"));
         }
@@ -68,7 +68,7 @@ impl PriceReader<'_> {
         let zone = self.zone(table, &all)?;
         let (name, provider, chosen) = (&table.name, self.columns.provider, names.join(", "));
         if !others.is_empty() {
-            let others = listed(&others.iter().map(String::as_str).collect::<Vec<_>>());
+            let others = listed(&others.iter().map(|other| other.name.as_str()).collect::<Vec<_>>());
             self.notes.push(message!(
                 "read ",
                 quoted(&chosen),
@@ -78,15 +78,28 @@ impl PriceReader<'_> {
             ));
         }
         self.notes.extend(self.columns.unused_dates(table));
+        if self.columns.stamps_end {
+            let stamps = &table.columns[self.columns.start];
+            self.notes.push(message!("took each time in column {stamps} of {name} as the end of its step"));
+        }
         if all.is_page {
             self.notes.push(message!(
                 "{name} is one page of several; for the other prices, download those pages and join the files"
             ));
         }
-        if let Some(caveat) = provider.caveat.filter(|_| self.columns.end.is_none()) {
+        if let Some(caveat) =
+            provider.caveat.filter(|_| self.columns.end.is_none() && !self.columns.stamps_end)
+        {
             self.notes.push(message!("in {name}, {caveat}"));
         }
-        let stamping = Stamping { name, noun: table.line_noun(), zone, ends: provider.ends, overlap_remedy };
+        let stamping = Stamping {
+            name,
+            noun: all.noun,
+            zone,
+            ends: provider.ends,
+            spacing: provider.spacing,
+            overlap_remedy,
+        };
         let notes = [table.notes(), self.notes].concat();
         let mut signal = Signal::new(all.rows, &stamping, [provider.name, &chosen], &unit, notes)?;
         signal.others = others;
@@ -108,14 +121,30 @@ impl PriceReader<'_> {
         let (mut units, mut first, mut largest) = (HashMap::new(), None, 0.0_f64);
         for row in &mut all.rows {
             let Some(value) = row.value else { continue };
-            let error = |message: Message| table.error(message).at(table.line_noun(), row.line);
+            let error = |message: Message| table.error(message).at(all.noun, row.line);
             if let Entry::Vacant(slot) = units.entry(row.group) {
                 let stated = found(&all.groups[row.group]).map_err(|message| table.error(message))?;
+                let subject = &all.groups[row.group].subject;
+                let is_known = |known: &&str| subject.to_lowercase().starts_with(known);
+                if !subject.is_empty() && !provider.known_subjects.iter().any(is_known) && !stated.is_whole()
+                {
+                    let cause = format!(
+                        "its values are of {}, which is not known as a price or a carbon intensity",
+                        quoted(subject)
+                    );
+                    let remedy = message!(
+                        "download one, or if they are one, give their unit with ",
+                        option("price_unit")
+                    );
+                    return Err(table.error(message!(cause, "; ", remedy)));
+                }
                 if provider.unit_varies && !stated.is_whole() && first.is_none() {
                     let assumed = format!("{} names no unit, so {} was assumed; ", table.name, provider.unit);
                     self.notes.push(message!(assumed, option("price_unit"), " gives another"));
                 }
-                slot.insert(stated.or(&usual));
+                slot.insert(stated.or(&usual))
+                    .check_for(&column.name)
+                    .map_err(|message| table.error(message))?;
             }
             let unit = &units[&row.group];
             let earlier: &PriceUnit = first.get_or_insert_with(|| unit.clone());

@@ -1,11 +1,13 @@
 //! Narrows a table to one series: a column, then the rows of one zone, auction or forecast.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexSet;
 
 use super::cells::PriceRows;
 use super::columns::{PriceColumns, fits, is_missing};
+use super::steps::OtherSeries;
+use super::timeline::PriceRow;
 use super::wish::Wish;
 use super::words::{listed, words};
 use crate::Format;
@@ -21,7 +23,7 @@ pub(super) struct Selection<'a> {
     /// The column and the labels that were chosen.
     pub(super) names: Vec<String>,
     /// Those that a main one was preferred to.
-    pub(super) others: Vec<String>,
+    pub(super) others: Vec<OtherSeries>,
     pub(super) notes: Vec<Message>,
 }
 
@@ -54,8 +56,11 @@ impl<'a> Selection<'a> {
                 _ if series.len() == 1 => 0,
                 _ => return Err(self.wish.undecided(&short)),
             };
-            self.others
-                .extend(filled.iter().filter(|&&other| other != at).map(|&other| short[other].to_owned()));
+            self.others.extend(filled.iter().filter(|&&other| other != at).map(|&other| OtherSeries {
+                name: short[other].into(),
+                column: Some(series[other]),
+                lines: Vec::new(),
+            }));
             at
         };
         self.names.push(short[chosen].into());
@@ -72,7 +77,21 @@ impl<'a> Selection<'a> {
             let kept = match self.wish.pick(&labels)? {
                 Some(at) => vec![labels[at]],
                 None if !usual.is_empty() => {
-                    self.others.extend(unusual.iter().map(|&label| label.to_owned()));
+                    let priced = || all.rows.iter().filter(|row| row.value.is_some());
+                    let is_usual = |row: &&PriceRow| !unusual.is_empty() && usual.contains(&label(row.group));
+                    let covered: HashSet<i128> =
+                        priced().filter(is_usual).map(|row| row.start.nanos).collect();
+                    let mut lines: HashMap<&str, Vec<u64>> = HashMap::new();
+                    for row in
+                        priced().filter(|row| !unusual.is_empty() && !covered.contains(&row.start.nanos))
+                    {
+                        lines.entry(label(row.group)).or_default().push(row.line);
+                    }
+                    self.others.extend(unusual.iter().map(|&name| OtherSeries {
+                        name: name.into(),
+                        column: None,
+                        lines: lines.remove(name).unwrap_or_default(),
+                    }));
                     usual
                 }
                 None if labels.len() > 1 => return Err(self.wish.undecided(&labels)),
@@ -126,7 +145,10 @@ impl<'a> Selection<'a> {
 
 /// `entryPerArea.SE3` as `SE3`, and `Belgien [€/MWh] Originalauflösungen` as `Belgien`.
 fn short_name(column: &Column, format: Format) -> &str {
-    let name = column.name.split_once(" [").map_or(&*column.name, |(name, _)| name);
+    let name = [" [", "[€"]
+        .iter()
+        .find_map(|unit| column.name.split_once(unit))
+        .map_or(&*column.name, |(name, _)| name);
     let name = name.rsplit_once('.').filter(|_| format == Format::Json).map_or(name, |(_, name)| name);
     if name.is_empty() { "price" } else { name }
 }

@@ -2,7 +2,8 @@
 
 use joulepace::Price;
 
-use super::timeline::{Basis, Ending, PriceRow, Stamping, Step};
+use super::providers::Spacing;
+use super::timeline::{Basis, Ending, OPEN_END, PriceRow, Stamping, Step};
 use super::unit::PriceUnit;
 use super::words::listed;
 use super::zone::SECOND;
@@ -12,6 +13,8 @@ use crate::value::Exact;
 use crate::{Clock, Error, TimeUnit};
 
 const UNIX_TIME: i128 = LEAST_UNIX_TIME as i128 * SECOND;
+/// The largest size of a value per kWh that a [`Price`] takes.
+const LARGEST: f64 = 1e50;
 
 /// A price or a carbon intensity over time, as a file gives it.
 #[derive(Clone, Debug)]
@@ -37,9 +40,21 @@ pub struct Signal {
     /// In order of their starts, per kWh. At least one has a value.
     steps: Vec<Step>,
     basis: Basis,
-    states_ends: bool,
-    /// The series that the provider's main one was preferred to.
-    pub(super) others: Vec<String>,
+    /// The steps' lengths do not rest on the usual distance between stamps.
+    knows_lengths: bool,
+    /// False for dates from memory, which may have had no zone.
+    pub(super) states_zone: bool,
+    pub(super) others: Vec<OtherSeries>,
+}
+
+/// A series that the provider's main one was preferred to.
+#[derive(Clone, Debug)]
+pub(super) struct OtherSeries {
+    pub(super) name: String,
+    /// Its column, if it shares its rows with the main one.
+    pub(super) column: Option<usize>,
+    /// Where it has a value for a time that the main one has none for.
+    pub(super) lines: Vec<u64>,
 }
 
 /// Nanoseconds, if sums and differences of them cannot overflow.
@@ -63,6 +78,10 @@ impl Signal {
             );
             return Err(Error::new(message!(cause, option("price_column"))).in_file(stamping.name));
         }
+        if let Some(row) = rows.iter().find(|row| row.value.is_some_and(|value| value.abs() > LARGEST)) {
+            let message = format!("the value is past the limit of ±{LARGEST:e} per kWh; correct it");
+            return Err(Error::new(message).in_file(stamping.name).at(stamping.noun, row.line));
+        }
         let has = |basis: Basis| rows.iter().any(|row| row.start.basis == basis);
         let zone = match (&stamping.zone, rows[0].start.basis) {
             (Some(zone), _) if has(Basis::Local) => zone.name.clone(),
@@ -71,7 +90,7 @@ impl Signal {
             _ if rows.iter().all(|row| row.start.basis == Basis::Zoned(0)) => "UTC".into(),
             _ => "the stamps' own offsets".into(),
         };
-        let states_ends = !matches!(rows[0].end, Ending::Unstated);
+        let knows_lengths = !matches!(rows[0].end, Ending::Unstated) || stamping.spacing != Spacing::Varying;
         let (steps, basis) = stamping.steps(rows, &mut notes)?;
         Ok(Self {
             series,
@@ -85,7 +104,8 @@ impl Signal {
             noun: stamping.noun,
             steps,
             basis,
-            states_ends,
+            knows_lengths,
+            states_zone: true,
             others: Vec::new(),
         })
     }
@@ -93,6 +113,12 @@ impl Signal {
     /// Whether its times have a place in the calendar: they are dates, or large enough for Unix time.
     pub fn is_dated(&self) -> bool {
         self.basis != Basis::Number || self.steps[0].start >= UNIX_TIME
+    }
+
+    /// Whether its last price holds until further notice, so that its end is no limit to plan up to.
+    #[doc(hidden)]
+    pub fn is_open_ended(&self) -> bool {
+        self.priced().next_back().is_some_and(|step| step.end - step.start == OPEN_END)
     }
 
     fn priced(&self) -> impl DoubleEndedIterator<Item = &Step> {
@@ -122,7 +148,7 @@ impl Signal {
     ///
     /// # Errors
     ///
-    /// One of the two has dates and the other has none, or a value is too large.
+    /// One of the two has dates and the other has none.
     pub fn on(&self, clock: &Clock) -> Result<Price, Error> {
         let error = |message: Message| Error::new(message).in_file(&self.name);
         let [first, last] = self.range().map(|nanos| self.basis.show(nanos));
@@ -155,7 +181,7 @@ impl Signal {
     #[doc(hidden)]
     pub fn notes_on(&self, clock: &Clock) -> Vec<Message> {
         let name = &self.name;
-        let note = match (self.basis, clock.zone_offset()) {
+        let note = match (self.basis, clock.stated_zone_offset()) {
             (Basis::Local, None) if clock.is_dates() => None,
             (Basis::Local, ahead) => {
                 let zone = Basis::Zoned(ahead.unwrap_or(0)).show(0).split_off(19).replace('Z', "");
@@ -164,6 +190,17 @@ impl Signal {
                     option("price_zone"),
                     " gives another"
                 ))
+            }
+            (_, None) if clock.is_dates() && !self.states_zone => None,
+            (_, None) if clock.zone_offset().is_some() => {
+                (self.is_dated() && self.zone != "UTC").then(|| {
+                    let cause = format!(" has no zone and was taken as UTC, but {name} is in {}", self.zone);
+                    message!(
+                        option("start_at"),
+                        cause,
+                        "; for a local time, write its offset, as in 2025-03-03T08:00+01:00"
+                    )
+                })
             }
             (_, None) if clock.is_dates() => Some(message!(
                 "the jobs' dates have no zone, and count as UTC beside {name}; if they are local, write their offset, as in 2025-03-03T08:00+01:00"
@@ -189,13 +226,14 @@ impl Signal {
             |step: &&Step| step.value.is_none() && offset(step.start) < end && start < offset(step.end);
         let before = self.priced().take_while(|step| offset(step.start) < start).last();
         let after = self.priced().find(|step| offset(step.start) >= start);
-        let cause = match (self.steps.iter().find(is_hole), before.zip(after)) {
+        let hole = self.steps.iter().find(is_hole);
+        let cause = match (hole, before.zip(after)) {
             (Some(hole), _) => {
                 message!("the value at {noun} ", hole.line.to_string(), " is missing ({covers}); fill it in")
             }
             (None, Some((before, after))) => {
                 let gap = format!("there is a gap between {noun}s {} and {}", before.line, after.line);
-                let hint = if self.states_ends {
+                let hint = if self.knows_lengths {
                     ""
                 } else {
                     " (if the steps differ in length, add a column named end)"
@@ -212,10 +250,13 @@ impl Signal {
             }
             _ => message!("that is after its last price ({covers}); add later prices"),
         };
-        let others = (!self.others.is_empty()).then(|| {
-            let others = listed(&self.others.iter().map(String::as_str).collect::<Vec<_>>());
-            message!(", try {others} with ", option("price_column"))
-        });
+        let may_help = |other: &&OtherSeries| match other.column {
+            Some(_) => hole.is_some_and(|hole| other.lines.contains(&hole.line)),
+            None => !other.lines.is_empty(),
+        };
+        let others: Vec<&str> = self.others.iter().filter(may_help).map(|other| &*other.name).collect();
+        let others = (!others.is_empty())
+            .then(|| message!(", try ", listed(&others), " with ", option("price_column")));
         let moved = if (first..=last).contains(&start) {
             message!(", or keep the jobs out of that time with tighter limits or ", option("start_at"))
         } else {

@@ -1,12 +1,12 @@
 //! Makes steps in order of time from the rows of one series.
 
-use super::providers::Ends;
+use super::providers::{Ends, Spacing};
 use super::zone::{RepeatedHour, SECOND, Zone};
 use crate::error::{Message, counted, message, option};
 use crate::{Clock, Error};
 
 /// How long a price "until further notice" holds: a century.
-const OPEN_END: i128 = 36_525 * 86_400 * SECOND;
+pub(super) const OPEN_END: i128 = 36_525 * 86_400 * SECOND;
 /// So many equal distances in a row are a longer step, and no longer a run of missing rows.
 const STEADY_RUN: usize = 4;
 
@@ -30,6 +30,8 @@ pub(super) enum Basis {
 #[derive(Clone, Copy)]
 pub(super) enum Ending {
     Unstated,
+    /// The row's only stamp is its end.
+    AtStamp,
     At(Moment),
     After(i128),
     /// At the next start, if there is one.
@@ -61,6 +63,7 @@ pub(super) struct Stamping<'a> {
     pub(super) noun: &'static str,
     pub(super) zone: Option<Zone>,
     pub(super) ends: Ends,
+    pub(super) spacing: Spacing,
     /// What to do about rows that overlap, if there is more to say than to remove one.
     pub(super) overlap_remedy: Option<Message>,
 }
@@ -90,9 +93,16 @@ impl Stamping<'_> {
         rows.sort_by_key(|row| row.start.nanos);
         let mut starts: Vec<i128> = rows.iter().map(|row| row.start.nanos).collect();
         starts.dedup();
-        let lengths = usual_lengths(&starts);
+        let lengths = match self.spacing {
+            Spacing::Varying => usual_lengths(&starts),
+            Spacing::Steady => {
+                let least = starts.array_windows().map(|[a, b]| b - a).min();
+                least.map_or_else(Vec::new, |least| vec![least; starts.len()])
+            }
+            Spacing::Minutes(minutes) => vec![i128::from(minutes) * 60 * SECOND; starts.len()],
+        };
         let (mut steps, mut at, mut changes) = (Vec::with_capacity(rows.len()), 0, Vec::new());
-        for &PriceRow { start: Moment { nanos: start, .. }, end, value, line, .. } in &rows {
+        for &PriceRow { start: Moment { nanos: mut start, .. }, end, value, line, .. } in &rows {
             at += usize::from(starts[at] < start);
             let (next, usual) = (starts.get(at + 1).copied(), lengths.get(at).copied());
             let end = match end {
@@ -102,16 +112,25 @@ impl Stamping<'_> {
                 Ending::At(end) if self.ends != Ends::Unreliable => end.nanos,
                 Ending::After(length) => start + length,
                 Ending::Open => next.unwrap_or(start + OPEN_END),
-                Ending::At(_) | Ending::Unstated => {
-                    let lone =
-                        || message!("one row does not tell how long its price holds; add a column named end");
+                Ending::At(_) | Ending::Unstated | Ending::AtStamp => {
+                    let missing = if matches!(end, Ending::AtStamp) { "start" } else { "end" };
+                    let lone = || {
+                        message!(
+                            "one row does not tell how long its price holds; add a column named {missing}"
+                        )
+                    };
                     let usual = usual.ok_or_else(|| self.error(line, lone()))?;
-                    if matches!(end, Ending::Unstated) && at > 0 && next.is_some() && lengths[at - 1] != usual
-                    {
+                    if !matches!(end, Ending::At(_)) && at > 0 && next.is_some() && lengths[at - 1] != usual {
                         changes.push((start, lengths[at - 1], usual));
                     }
-                    // Months, local days and a logger's stamps vary a little.
-                    next.filter(|next| next - start <= usual + usual / 8).unwrap_or(start + usual)
+                    if matches!(end, Ending::AtStamp) {
+                        let (stamp, before) = (start, at.checked_sub(1));
+                        start -=
+                            length(before.map(|before| stamp - starts[before]), lengths[before.unwrap_or(0)]);
+                        stamp
+                    } else {
+                        start + length(next.map(|next| next - start), usual)
+                    }
                 }
             };
             if end <= start {
@@ -237,6 +256,12 @@ impl Stamping<'_> {
         }
         Ok(())
     }
+}
+
+/// The length of a step whose neighbouring stamp is `distance` away.
+fn length(distance: Option<i128>, usual: i128) -> i128 {
+    // Months, local days and a logger's stamps vary a little.
+    distance.filter(|&distance| distance <= usual + usual / 8).unwrap_or(usual)
 }
 
 /// The step at each of the rising `starts`, or nothing if there is only one.

@@ -1,6 +1,6 @@
 //! Units of price and carbon intensity: an amount of money or mass for an amount of energy.
 
-use super::words::words;
+use super::words::{has_word, words};
 use crate::error::{Message, message, option, quoted};
 
 const POUND: f64 = 453.592_37;
@@ -228,6 +228,22 @@ impl PriceUnit {
     pub(super) fn label(&self) -> String {
         let energy = self.energy.map_or("kWh", |energy| energy.0);
         self.amount.as_ref().map_or(format!("per {energy}"), |amount| format!("{}/{energy}", amount.label))
+    }
+
+    /// Refuses a marginal emission rate with no unit, since its sources use several and none is money.
+    pub(super) fn check_for(&self, name: &str) -> Result<(), Message> {
+        if self.is_whole() || !has_word(name, &["moer", "aoer", "co2moer", "co2aoer"]) {
+            return Ok(());
+        }
+        let [watttime, sgip] = ["lb/MWh", "kg/kWh"].map(|unit| option("price_unit").set_to(unit));
+        Err(message!(
+            quoted(name),
+            " is an emission rate with no unit; pass ",
+            watttime,
+            " for WattTime's, or ",
+            sgip,
+            " for SGIP's"
+        ))
     }
 
     /// A note for money that was taken to be per kWh, but is far too much for one.

@@ -1,7 +1,12 @@
 //! Matches what the user asked for against the names that a file has.
 
-use super::words::{is_part, listed, words};
+use super::areas::is_code_of;
+use super::words::{has_word, is_part, listed, words};
 use crate::error::{Message, message, option, quoted};
+
+/// Words in the name of a series that is an average of others.
+const AVERAGES: [&str; 9] =
+    ["average", "avg", "mean", "ø", "durchschnitt", "mittelwert", "anrainer", "neighbours", "neighbors"];
 
 /// What the user asked for. A file may vary in several ways, such as by node and by part of the price,
 /// so each name between commas settles one of them.
@@ -27,14 +32,26 @@ impl<'a> Wish<'a> {
     /// Uses up the wish that fits one of `names` best, and returns that name's position.
     pub(super) fn pick(&mut self, names: &[&str]) -> Result<Option<usize>, Message> {
         self.offered.extend(names.iter().filter(|name| !name.is_empty()).map(|&name| name.to_owned()));
-        let tests: [fn(&str, &str) -> bool; 3] =
-            [|wish, name| wish == name, |wish, name| words(wish).concat() == words(name).concat(), is_part];
+        let tests: [fn(&str, &str) -> bool; 4] = [
+            |wish, name| wish == name,
+            |wish, name| words(wish).concat() == words(name).concat(),
+            is_code_of,
+            is_part,
+        ];
         // A name may itself hold a comma.
         let whole = self.whole.filter(|whole| whole.split(',').count() == self.unused.len());
         let wishes: Vec<&str> = whole.into_iter().chain(self.unused.iter().copied()).collect();
         for (test, wish) in tests.iter().flat_map(|test| wishes.iter().map(move |&wish| (test, wish))) {
             match (0..names.len()).filter(|&at| test(wish, names[at])).collect::<Vec<_>>()[..] {
                 [] => {}
+                [only] if has_word(names[only], &AVERAGES) && !has_word(wish, &AVERAGES) => {
+                    let named = message!(option("price_column"), " names ", quoted(wish));
+                    let (average, all) = (quoted(names[only]), listed(names));
+                    return Err(message!(
+                        named,
+                        ", which fits only the average {average}; give the whole name of one of {all}"
+                    ));
+                }
                 [only] => {
                     self.unused.retain(|&other| other != wish && Some(wish) != whole);
                     return Ok(Some(only));

@@ -13,6 +13,7 @@ pub(super) fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     for letter in name.nfkd().filter(|&letter| !is_combining_mark(letter)).take(limits::VALUE_BYTES) {
         match letter {
+            '∅' | '⌀' => spaced.push_str(" average "),
             _ if letter.is_alphanumeric() => spaced.extend(letter.to_lowercase()),
             _ if CURRENCY_SIGNS.contains(&letter) => spaced.extend([' ', letter, ' ']),
             _ => spaced.push(' '),
@@ -33,6 +34,10 @@ pub(super) fn is_part(part: &str, name: &str) -> bool {
         rest.last() == Some("")
     };
     (0..name.len()).any(starts_at)
+}
+
+pub(super) fn has_word(name: &str, wanted: &[&str]) -> bool {
+    words(name).iter().any(|word| wanted.contains(&word.as_str()))
 }
 
 /// Names for a message, in quotes.

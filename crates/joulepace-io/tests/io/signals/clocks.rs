@@ -36,7 +36,16 @@ fn a_zone_that_only_one_side_has_gets_a_note() {
     };
     let local = DATED.replace('Z', "");
     assert_eq!(notes(DATED, "2025-01-05T00:00+01:00") + &notes(&local, "2025-01-05"), "");
-    assert_says(&notes(DATED, "2025-01-05"), &["count as UTC"]);
+    assert_eq!(notes(DATED, "2025-01-05"), "");
+    assert_says(&notes(&DATED.replace('Z', "+01:00"), "2025-01-05"), &["--start-at has no zone"]);
+    assert_eq!(clock("2025-01-05").format(0.0), "2025-01-05T00:00:00Z");
+    assert_steps(&read(&local, &[]), "2025-01-05", &[(0.0, 1.0, 1.0)]);
+    let zoneless = Clock::dates(1_736_035_200_000_000_000, None);
+    assert_says(&read(DATED, &[]).notes_on(&zoneless)[0].worded(Mention::as_flag), &["count as UTC"]);
+    for (flags, count) in [(&[][..], 0), (&["zone=UTC"], 1)] {
+        let series = Signal::from_steps(&[1e18], Some(&[2e18]), &[1.0], true, "", &options(flags));
+        assert_eq!(series.unwrap().notes_on(&zoneless).len(), count);
+    }
     assert_says(&notes(&local, "2025-01-05T00:00+01:00"), &["UTC+01:00", "--price-zone"]);
     assert_steps(&read(&local, &[]), "2025-01-05T00:00+01:00", &[(0.0, 1.0, 1.0)]);
 }

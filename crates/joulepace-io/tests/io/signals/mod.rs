@@ -2,6 +2,7 @@
 
 mod clock_changes;
 mod clocks;
+mod misreads;
 mod plain;
 mod providers;
 

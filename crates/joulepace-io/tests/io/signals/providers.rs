@@ -128,6 +128,7 @@ fn octopus_prices_are_pence_with_vat() {
     assert_says(&signal.notes.concat(), &["one page of several"]);
     assert_steps(&read(file, &["column=exc"]), DAY, &[(0.0, 0.5, -0.02), (0.5, 1.0, 0.2)]);
     let fixed = read(file.replace("\"2025-01-05T01:00:00Z\"", "null"), &[]);
+    assert!(fixed.is_open_ended() && !signal.is_open_ended());
     assert_steps(&fixed, DAY, &[(0.0, 0.5, -0.021), (0.5, 0.5 + 36_525.0 * 24.0, 0.21)]);
 
     let history = "2025-01-05T00:00:00Z,00:00,C,London,12.345\n2025-01-05T00:30:00Z,00:30,C,London,21\n";
@@ -253,7 +254,7 @@ fn watttime_states_its_unit_and_step_after_the_points() {
 fn sgip_is_in_kilograms_and_its_forecasts_are_no_series() {
     let file = "time,moer,f1,f2\n2025-01-05 00:00:00+00:00,0.25,1,1\n2025-01-05 00:15:00+00:00,0.0,1,1\n";
     assert_eq!(described(&read(file, &[])), ["SGIP", "moer", "kg/kWh", "g", "UTC"]);
-    assert_steps(&read(file, &[]), DAY, &[(0.0, 0.25, 250.0), (0.25, 0.5, 0.0)]);
+    assert_steps(&read(file, &[]), DAY, &[(0.0, 5.0 / 60.0, 250.0), (0.25, 20.0 / 60.0, 0.0)]);
     assert_refused(file, &["column=f1"], &["\"moer\""]);
 }
 
