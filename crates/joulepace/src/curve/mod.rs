@@ -28,7 +28,8 @@ use tracer::{Extent, Tracer};
 pub const MAX_POINTS: usize = 1_000_000;
 
 /// Builds the curve of least energy against the goal's objective, under the goal's time limits.
-/// A budget in the goal only ends the range of [`Curve::points`].
+/// A budget in the goal only ends the range of [`Curve::points`]. With a price, the curve is that of
+/// the least cost against the latency limit, and its points go by falling limit.
 ///
 /// ```
 /// use joulepace::{Goal, Jobs, Processor, curve};
