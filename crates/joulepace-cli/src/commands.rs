@@ -100,7 +100,7 @@ fn plan(given: &Given<'_>, typed: &str) -> Result<(), Failure> {
 
 fn curve(given: &Given<'_>, typed: &str) -> Result<(), Failure> {
     let (mut outputs, study) = open(given)?;
-    let curve = study.solve(joulepace::curve)?;
+    let curve = study.curve()?;
     let for_people = !given.is_set("json") && !given.is_set("csv");
     let count = if for_people { CurveAnswer::POINTS_FOR_PEOPLE } else { CurveAnswer::POINTS };
     let answer = CurveAnswer::chosen(&study, &curve, count)?;
@@ -175,7 +175,7 @@ fn audit(given: &Given<'_>, typed: &str) -> Result<(), Failure> {
 
 fn fit(given: &Given<'_>) -> Result<(), Failure> {
     let (options, mut outputs) = (given.options()?, Outputs::open(given)?);
-    let runs = Source::File(given.path("runs").expect("the parser requires runs"));
+    let runs = given.path("runs").expect("the parser requires runs");
     let fitting = Fitting::new(runs, given.path("cpu").map(Source::File), &options, &WORDING)?;
     terminal::notes(&fitting.notes);
     outputs.write("output", |file| fitting.write(file))?;
@@ -189,15 +189,14 @@ fn cpu(given: &Given<'_>, path: &Path) -> Result<(), Failure> {
     let repeats: Vec<_> = tables.iter().map(|table| table.repeats.clone()).collect();
     let tables: Vec<_> = tables.into_iter().map(|table| PowerTable::new(table, &WORDING)).collect();
     let (mut answers, mut told) = (Vec::new(), std::collections::HashSet::new());
-    for table in &tables {
+    for (table, repeats) in tables.iter().zip(&repeats) {
         let hardware = Hardware::new(&options, Some(table), &WORDING)?;
         terminal::notes(hardware.notes.iter().filter(|&note| told.insert(note.clone())));
-        answers.push(CpuAnswer { name: &table.name, hardware });
+        answers.push(CpuAnswer { name: &table.name, hardware, repeats });
     }
-    let answers = answers.iter().zip(repeats.iter().map(Vec::as_slice));
     terminal::print(&match given.is_set("json") {
-        true => CpuAnswer::json_with(answers),
-        false => answers.map(|(answer, repeats)| answer.summary_with(repeats)).collect::<Vec<_>>().join("\n"),
+        true => CpuAnswer::json(&answers),
+        false => answers.iter().map(CpuAnswer::summary).collect::<Vec<_>>().join("\n"),
     })
 }
 

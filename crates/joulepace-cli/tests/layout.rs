@@ -7,14 +7,15 @@ use std::path::Path;
 const CRATES: [&str; 5] = ["joulepace", "joulepace-io", "joulepace-study", "joulepace-cli", "joulepace-py"];
 
 /// A module of the library imports only from those in the groups before its own.
-const LAYERS: [&[&str]; 7] = [
+const LAYERS: [&[&str]; 8] = [
     &["message", "numeric", "threads"],
     &["error"],
     &["model"],
     &["fit", "replay", "shape"],
     &["solve"],
     &["check", "plan"],
-    &["compare", "curve", "periodic"],
+    &["compare", "curve"],
+    &["periodic"],
 ];
 
 /// A path from a crate's root.

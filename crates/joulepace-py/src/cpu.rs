@@ -74,9 +74,9 @@ pub(crate) fn describe_tables<'py>(
     let describe = |mut table: CpuTable| {
         let (repeats, table) = (std::mem::take(&mut table.repeats), PowerTable::new(table, &WORDING));
         let hardware = Hardware::new(&settings, Some(&table), &WORDING).map_err(raised)?;
-        let answer = CpuAnswer { name: &table.name, hardware };
-        let json = CpuAnswer::json_with([(&answer, &repeats[..])].into_iter());
-        let (summary, notes) = (answer.summary_with(&repeats), answer.hardware.notes);
+        let answer = CpuAnswer { name: &table.name, hardware, repeats: &repeats };
+        let json = CpuAnswer::json(std::slice::from_ref(&answer));
+        let (summary, notes) = (answer.summary(), answer.hardware.notes);
         Ok((fields_of(keywords.py(), table)?, json, summary, notes))
     };
     read(path, keywords, all)?.into_iter().map(describe).collect()

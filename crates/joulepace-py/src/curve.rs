@@ -52,7 +52,8 @@ enum Query {
 impl Curve {
     #[new]
     fn new(py: Python<'_>, study: &Study) -> PyResult<Self> {
-        let this = Self { study: study.clone(), curve: study.solve(py, joulepace::curve)?, chosen: None };
+        let curve = study.revisit(py, joulepace_study::Study::curve)?.map_err(raised)?;
+        let this = Self { study: study.clone(), curve, chosen: None };
         let chosen = match &study.inner.options.budgets {
             None => study.inner.options.points.map(|count| this.spread(py, count)),
             Some(budgets) => Some(this.query(py, budgets, Query::Budget)),

@@ -25,7 +25,7 @@ pub(crate) fn fit(
     let (machine, options) =
         (cpu.as_deref().map(Source::File).or(tables.map(Source::Memory)), options(keywords)?);
     keywords.py().detach(|| {
-        let fitting = Fitting::new(Source::File(&runs), machine, &options, &WORDING).map_err(raised)?;
+        let fitting = Fitting::new(&runs, machine, &options, &WORDING).map_err(raised)?;
         let (answer, mut output) = (FitAnswer { fitting: &fitting }, Vec::new());
         fitting.write(&mut output)?;
         Ok((answer.json(), answer.summary(), fitting.notes, String::from_utf8(output)?))

@@ -5,22 +5,22 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use joulepace::message::{Message, option};
-use joulepace::{FittedTable, Measurement, OperatingPoint, message};
+use joulepace::{FittedTable, OperatingPoint, message};
 use joulepace_io::{CpuColumn, CpuOptions, MeasuredRuns, read_cpus, read_runs, write_tables};
 
 use crate::failure::Failure;
 use crate::hardware::PowerTable;
-use crate::options::{Group, Options};
+use crate::options::Options;
 use crate::show::{self, counted};
 use crate::wording::Wording;
 
 /// How many names a message lists before it only counts.
 const NAMES_LISTED: usize = 8;
 
-/// An input, in a file or already read.
-pub enum Source<'s, T> {
+/// The machine's tables, in a file or already read.
+pub enum Source<'s> {
     File(&'s Path),
-    Memory(Vec<T>),
+    Memory(Vec<PowerTable>),
 }
 
 pub struct Fitting {
@@ -32,8 +32,8 @@ pub struct Fitting {
 
 impl Fitting {
     pub fn new(
-        runs: Source<'_, Measurement>,
-        machine: Option<Source<'_, PowerTable>>,
+        runs: &Path,
+        machine: Option<Source<'_>>,
         options: &Options,
         wording: &Wording,
     ) -> Result<Self, Failure> {
@@ -67,33 +67,21 @@ impl Fitting {
 /// Where both are files, they share the options: `select` and `cpu_format` are the machine's, `power_unit`
 /// and columns given by position the runs', and a column's name holds for each file that has it.
 fn read(
-    runs: Source<'_, Measurement>,
-    machine: Option<Source<'_, PowerTable>>,
+    runs: &Path,
+    machine: Option<Source<'_>>,
     options: &Options,
     wording: &Wording,
 ) -> Result<(MeasuredRuns, Vec<PowerTable>), Failure> {
     let (mut for_runs, mut for_machine) = (options.for_power_file(), options.for_power_file());
     let has_machine_file = matches!(machine, Some(Source::File(_)));
-    let runs = match runs {
-        Source::File(path) if has_machine_file => {
-            (for_runs.select, for_runs.format, for_machine.power_unit) = (None, None, None);
-            for_runs.columns = for_runs.columns.iter().map(CpuColumn::optional).collect();
-            let runs = read_runs(path, &for_runs)?;
-            share_columns(&mut for_machine, &runs.lacking);
-            runs
-        }
-        Source::File(path) => read_runs(path, &for_runs)?,
-        Source::Memory(measurements) => {
-            let for_files =
-                options.given.iter().find(|it| matches!(it.group, Group::PowerFile | Group::Dialect));
-            if let Some(given) = for_files.filter(|_| !has_machine_file) {
-                return Err(message!(option(given.name), " is for reading a file, and none is given").into());
-            }
-            let mut runs = MeasuredRuns::default();
-            runs.runs = measurements;
-            runs
-        }
-    };
+    if has_machine_file {
+        (for_runs.select, for_runs.format, for_machine.power_unit) = (None, None, None);
+        for_runs.columns = for_runs.columns.iter().map(CpuColumn::optional).collect();
+    }
+    let runs = read_runs(runs, &for_runs)?;
+    if has_machine_file {
+        share_columns(&mut for_machine, &runs.lacking);
+    }
     for_machine.for_fit = true;
     let machine = match machine {
         Some(Source::File(path)) => {

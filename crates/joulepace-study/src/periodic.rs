@@ -1,10 +1,13 @@
 //! Periodic tasks, and the jobs that stand for them.
 
 use joulepace::message::Message;
-use joulepace::{Plan, Unrolled};
+use joulepace::{Plan, Unrolled, message};
 use joulepace_io::Ids;
 
 use crate::show;
+
+/// How many tasks a note names.
+const NAMED_TASKS: usize = 5;
 
 #[derive(Clone, Debug)]
 pub struct Periodic {
@@ -26,7 +29,7 @@ impl Periodic {
         named
     }
 
-    fn name(&self, task: usize) -> String {
+    pub(crate) fn name(&self, task: usize) -> String {
         self.names.get(task).unwrap_or_default().into_owned()
     }
 
@@ -44,6 +47,17 @@ impl Periodic {
     }
 
     pub(crate) fn notes(&self) -> impl Iterator<Item = Message> {
-        self.unrolled.notes.iter().cloned()
+        let folded = &self.unrolled.folded;
+        let described = |&(task, factor): &(usize, f64)| {
+            format!("{} (to {})", show::name(&self.name(task)), show::percent(factor))
+        };
+        let mut names: Vec<_> = folded.iter().take(NAMED_TASKS).map(described).collect();
+        names.extend((folded.len() > NAMED_TASKS).then(|| format!("{} more", folded.len() - NAMED_TASKS)));
+        let shrunk = format!("rare tasks are shrunk in time to fit the horizon: {}; ", names.join(", "));
+        let note = message!(
+            shrunk,
+            "that keeps the mean power, but not their latencies, and the schedule is not one to run"
+        );
+        (!folded.is_empty()).then_some(note).into_iter().chain(self.unrolled.notes.iter().cloned())
     }
 }

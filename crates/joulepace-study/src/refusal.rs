@@ -39,17 +39,25 @@ fn overloaded(why: Box<NoPlan>, study: &Study) -> Failure {
     let utilization =
         format!("their utilization is {} ({} of top speed)", show::number(share), show::percent(share));
     let cause = match &why.overload {
-        Some(overload) if share <= 1.0 => format!("{utilization}, but {}", describe(overload, study)),
+        Some(overload) if share <= 1.0 => {
+            // Its jobs are tasks, also once those are unrolled.
+            let name = |task| {
+                study.periodic.as_ref().map_or_else(|| study.name(task), |it| show::name(&it.name(task)))
+            };
+            format!("{utilization}, but {}", describe(overload, study, name))
+        }
         _ => utilization,
     };
     let speed = why.overload.as_ref().and_then(|overload| overload.speed);
-    let can_be_set = study.processor.points().is_empty() && !study.work_follows_speed;
+    let limits = joined(limits_that_would_do(&why, study), study);
+    let can_be_set = limits.is_none() && study.processor.points().is_empty() && !study.work_follows_speed;
     let max_speed =
         speed.filter(|_| can_be_set).and_then(|it| show::at_least(it / study.nodes as f64).parse().ok());
     let remedy = match (max_speed, speed) {
+        _ if let Some(limits) = limits => message!("this would do: ", limits),
         (Some(speed), _) => message!("this would do: ", option("max_speed").set_to(show::at_least(speed))),
         (_, Some(speed)) => {
-            let speed = study.speed(show::at_least(speed).parse().unwrap_or(speed));
+            let speed = show::speed_at_least(speed, study.speed_unit.as_deref());
             message!("a processor of speed {speed} would do; or give the tasks less work, or more time")
         }
         _ => message!("give the tasks less work, or more time"),
@@ -70,8 +78,7 @@ fn no_plan(mut why: Box<NoPlan>, study: &Study) -> Failure {
     why.budget = budget_after_rounding(&why, max_speed, study).or(why.budget);
     let mut remedy = Vec::from_iter(max_speed.map(|speed| option("max_speed").set_to(show::at_least(speed))));
     remedy.extend(limits_that_would_do(&why, study));
-    let remedy = remedy.into_iter().map(Message::from);
-    let message = match remedy.reduce(|all, next| message!(all, study.wording.separator, next)) {
+    let message = match joined(remedy, study) {
         _ if why.mean_latency.is_some() => message!(obstacle),
         Some(remedy) => message!("{obstacle}\n  this would do: ", remedy),
         None => {
@@ -79,6 +86,10 @@ fn no_plan(mut why: Box<NoPlan>, study: &Study) -> Failure {
         }
     };
     Failure { message, cause: Cause::NoPlan { why, max_speed } }
+}
+
+fn joined(options: Vec<Mention>, study: &Study) -> Option<Message> {
+    options.into_iter().map(Message::from).reduce(|all, next| message!(all, study.wording.separator, next))
 }
 
 fn obstacle(why: &NoPlan, study: &Study) -> String {
@@ -93,7 +104,7 @@ fn obstacle(why: &NoPlan, study: &Study) -> String {
             format!("no plan: the longest life {known} for this battery is {}", show::life(life))
         }
         (_, true) => "the search found no plan, but none is ruled out".to_owned(),
-        (Some(overload), _) => format!("no plan: {}", describe(overload, study)),
+        (Some(overload), _) => format!("no plan: {}", describe(overload, study, |job| study.name(job))),
         (None, _) if why.finish_by.or(why.duration).or(why.max_latency).is_some() || why.budget.is_none() => {
             "no plan: the time limits cannot be met, even at top speed".to_owned()
         }
@@ -152,11 +163,11 @@ fn higher_top_speed(why: &NoPlan, study: &Study) -> Option<(f64, NoPlan)> {
     }
 }
 
-fn describe(overload: &Overload, study: &Study) -> String {
+fn describe(overload: &Overload, study: &Study, name: impl Fn(usize) -> String) -> String {
     let Overload { start, end, jobs, speed, seconds, .. } = overload;
-    let mut names: Vec<String> = jobs.iter().take(NAMED_JOBS).map(|&job| study.name(job)).collect();
+    let mut names: Vec<String> = jobs.iter().take(NAMED_JOBS).map(|&job| name(job)).collect();
     if let Some(&last) = jobs.last().filter(|_| jobs.len() > NAMED_JOBS) {
-        names[NAMED_JOBS - 1] = format!("... {}", study.name(last));
+        names[NAMED_JOBS - 1] = format!("... {}", name(last));
     }
     let (who, verb_ending) = match jobs.len() {
         1 => (format!("job {}", names[0]), "s"),

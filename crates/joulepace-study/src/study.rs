@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use joulepace::message::Message;
-use joulepace::{Goal, Jobs, OperatingPoint, Processor, Tasks};
+use joulepace::message::{Message, option};
+use joulepace::{Curve, Goal, Jobs, OperatingPoint, Processor, Tasks, message};
 use joulepace_io::output::kinds_of;
 use joulepace_io::{Clock, Ids, Signal, Trace};
 
@@ -14,6 +14,9 @@ use crate::periodic::Periodic;
 use crate::tariff::Tariff;
 use crate::wording::Wording;
 use crate::{goal, kinds, show, work};
+
+/// A share of the counted time that changes a battery's life enough to matter.
+const LONG_TAIL: f64 = 0.05;
 
 #[derive(Clone, Debug)]
 pub struct Study {
@@ -108,7 +111,22 @@ impl Study {
             options,
             wording,
         };
-        periods.into_iter().try_fold(study, Self::unrolled)
+        let mut study = periods.into_iter().try_fold(study, Self::unrolled)?;
+        study.notes.extend(study.long_tail().map(|note| wording.text(&note)));
+        Ok(study)
+    }
+
+    /// A note, if a battery's life rests on much time after the trace's end.
+    fn long_tail(&self) -> Option<Message> {
+        let counted =
+            self.time_on_battery().filter(|_| self.options.duration.is_none() && self.periodic.is_none())?;
+        let span = work::release_span(&self.jobs);
+        let tail = counted - span;
+        (tail > 2.0 * span / self.jobs.len() as f64 && tail > LONG_TAIL * counted).then(|| {
+            let [counted, tail] = [counted, tail].map(show::duration);
+            let fact = format!("the battery's life is at the mean power over {counted}, of which {tail} come after the last release");
+            message!(fact, "; ", option("duration"), " says how long the jobs stand for")
+        })
     }
 
     /// Takes the jobs for the first of tasks with these `periods`.
@@ -122,6 +140,18 @@ impl Study {
         let periodic = Periodic { names, utilization: tasks.utilization(&self.processor), unrolled };
         self.notes.extend(periodic.notes().map(|note| self.wording.text(&note)));
         Ok(Self { periodic: Some(periodic), ..self })
+    }
+
+    /// Whether the jobs stand for tasks that run for ever.
+    pub fn is_steady(&self) -> bool {
+        self.periodic.as_ref().is_some_and(|periodic| periodic.unrolled.is_steady)
+    }
+
+    pub fn curve(&self) -> Result<Curve<'static>, Failure> {
+        match &self.periodic {
+            Some(periodic) => self.solve(|_, processor, _| periodic.unrolled.curve(processor)),
+            None => self.solve(joulepace::curve),
+        }
     }
 
     pub fn sleeps(&self) -> bool {

@@ -1,7 +1,7 @@
 //! A price or a carbon intensity on the jobs' clock, and how to speak of it.
 
 use joulepace::message::option;
-use joulepace::{Price, message};
+use joulepace::{Objective, Price, message};
 use joulepace_io::{Clock, Signal};
 
 use crate::failure::Failure;
@@ -26,6 +26,11 @@ impl Tariff {
                 |name| message!(option(name), " is for reading a price file; give ", option("price"));
             return stray.map_or(Ok(None), |given| Err(refusal(given.name).into()));
         };
+        if options.minimize == Some(Objective::Makespan) {
+            return Err(
+                message!(option("price"), " has the cost minimized; leave out ", option("minimize")).into()
+            );
+        }
         Ok(Some(Self { price: signal.on(clock)?, signal }))
     }
 
@@ -53,7 +58,8 @@ impl Tariff {
         let Signal { series, unit, zone, .. } = &self.signal;
         let times =
             if self.signal.is_dated() { format!("time zone {zone}") } else { "on the jobs' clock".into() };
-        format!("{}, in {}; {times}", joulepace_io::printable(series, 80), show::name(unit))
+        let word = if unit.starts_with("per ") { "" } else { "in " };
+        format!("{}, {word}{}; {times}", joulepace_io::printable(series, 80), show::name(unit))
     }
 
     /// What `cost` saves over `baseline`: the amount, and its share where that has a meaning.

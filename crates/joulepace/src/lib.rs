@@ -54,6 +54,7 @@ mod plan;
 
 mod compare;
 mod curve;
+
 mod periodic;
 
 pub use check::{check, check_within};

@@ -74,6 +74,25 @@ fn simple_firmware_is_named_where_it_is_as_good() {
 }
 
 #[test]
+fn the_advice_follows_the_gaps_and_the_states() {
+    let advice = |tasks, more| node(tasks).run(&format!("plan jobs.csv {BOARD} {more}")).stdout;
+    let busy = advice("task,period_ms,cycles\na,7.3,9000\n", "--duration 1s");
+    ["idling at once", "No gap is long enough"].iter().for_each(|words| assert_says(&busy, words));
+    // 20 µJ / 894 µW, and then 60 µJ / 3 µW more.
+    let two_states = advice(TASKS, "--sleep 1uA,80uJ --duration 20s");
+    assert_says(&two_states, "Sleep at 6 µW in gaps from 22.371 ms, and at 3 µW in gaps from 20 s.");
+    assert_says(&two_states, "preempts");
+}
+
+#[test]
+fn a_loose_limit_does_not_lengthen_the_life() {
+    let folder = node("release,cycles\n0,160000\n1,160000\n2,160000\n");
+    let flags = format!("plan jobs.csv {BOARD} --battery 220mAh --max-latency 1h");
+    assert_says(&folder.failure(&format!("{flags} --lifetime 5y"), 1), "longest life");
+    assert_says(&folder.run(&flags).stderr, "--duration says how long");
+}
+
+#[test]
 fn a_lifetime_buys_latency_or_names_the_longest_life() {
     let (folder, flags) = (node(TASKS), format!("plan jobs.csv {BOARD} --battery 220mAh --lifetime"));
     let plan = folder.json(&format!("{flags} 1y"));
@@ -83,6 +102,22 @@ fn a_lifetime_buys_latency_or_names_the_longest_life() {
     let refusal = folder.failure(&format!("{flags} 2y"), 1);
     assert_says(&refusal, "1.18 years");
     folder.json(&format!("{flags} {}", refusal.trim().rsplit(' ').next().unwrap()));
+}
+
+#[test]
+fn the_curve_of_tasks_goes_over_latency() {
+    let curve = node(TASKS).json(&format!("curve jobs.csv {BOARD} --battery 220mAh --points 2"));
+    assert_near(&curve["points"][0]["battery_life"], CELL / LEAST_POWER);
+    // Both tasks are released together every 10 s, and take 27.5 ms at 64 MHz.
+    assert_near(&curve["points"][1]["max_latency"], 0.0275);
+}
+
+#[test]
+fn a_task_that_is_shrunk_is_named() {
+    let run = node("task,period,cycles\nfast,7.3ms,9000\nslow,1s,90000\ndaily,1d,9e9\n")
+        .run("plan jobs.csv --json");
+    assert_says(&run.stderr, "shrunk in time to fit the horizon: daily");
+    assert_near(&run.json()["average_power"], (9000.0 / 7.3e-3 + 90_000.0 + 9e9 / 86_400.0_f64).powi(3));
 }
 
 #[test]

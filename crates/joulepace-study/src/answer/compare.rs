@@ -221,7 +221,8 @@ impl CompareAnswer<'_> {
             Some(tariff) => on_cost(tariff, &rows),
             None => self.on_energy(&rows),
         };
-        let is_cheaper = |row: &&PolicyRow| row.meets_the_limits() && saving(row.energy, rows[0].energy) > 0.0;
+        let is_cheaper =
+            |row: &&PolicyRow| row.meets_the_limits() && saving(row.energy, rows[0].energy) > 0.0;
         for row in rows.iter().filter(is_cheaper).filter(|_| !self.comparison.plan().is_optimal()) {
             let share = show::percent(saving(row.energy, rows[0].energy));
             let _ = write!(conclusion, " The plan is not the optimum: {} uses {share} less.", row.in_words());

@@ -14,26 +14,18 @@ use crate::show::{self, Align, TextTable, counted};
 pub struct CpuAnswer<'c> {
     pub name: &'c str,
     pub hardware: Hardware,
+    /// The runs that its points are the mean of.
+    pub repeats: &'c [Repeats],
 }
 
 impl CpuAnswer<'_> {
     pub fn json(tables: &[Self]) -> String {
-        Self::json_with(tables.iter().map(|table| (table, &[][..])))
+        to_json(&object! { tables: tables.iter().map(Self::json_table).collect::<Vec<_>>() })
     }
 
-    /// With the runs that each table's points are the mean of.
-    pub fn json_with<'t>(tables: impl Iterator<Item = (&'t Self, &'t [Repeats])>) -> String
-    where
-        Self: 't,
-    {
-        to_json(
-            &object! { tables: tables.map(|(table, repeats)| table.json_table(repeats)).collect::<Vec<_>>() },
-        )
-    }
-
-    fn json_table(&self, repeats: &[Repeats]) -> impl Serialize {
+    fn json_table(&self) -> impl Serialize {
+        let Self { name, hardware: Hardware { processor, speed_unit, .. }, repeats } = self;
         let repeats_of = finder(repeats);
-        let Self { name, hardware: Hardware { processor, speed_unit, .. } } = self;
         let point = |point: &OperatingPoint| {
             let repeats = repeats_of(point);
             object! {
@@ -59,12 +51,8 @@ impl CpuAnswer<'_> {
     }
 
     pub fn summary(&self) -> String {
-        self.summary_with(&[])
-    }
-
-    pub fn summary_with(&self, repeats: &[Repeats]) -> String {
+        let Self { name, hardware: Hardware { processor, speed_unit, .. }, repeats } = self;
         let repeats_of = finder(repeats);
-        let Self { name, hardware: Hardware { processor, speed_unit, .. } } = self;
         let right = [
             "frequency",
             "power limit",

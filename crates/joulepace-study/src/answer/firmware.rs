@@ -1,7 +1,7 @@
 //! What a firmware engineer asks of a plan: how long the battery lasts, what drains it, and what to program.
 
 use joulepace::message::option;
-use joulepace::{Plan, State, message};
+use joulepace::{Plan, SleepState, State, message};
 
 use super::residency::Residency;
 use crate::show::{self, Align, TextTable, counted};
@@ -43,9 +43,61 @@ pub(super) fn tasks(study: &Study, plan: &Plan<'_>) -> Option<TextTable> {
     Some(table)
 }
 
-/// The frequency, and when to wake.
-pub(super) fn program(study: &Study, plan: &Plan<'_>, residency: &Residency) -> String {
-    format!("To program: {}; {}.", frequency(study, plan, residency), wakings(study, plan))
+/// The frequency, and when to wake: those of `single` if that is as good as the plan.
+pub(super) fn program(
+    study: &Study,
+    plan: &Plan<'_>,
+    residency: &Residency,
+    single: Option<String>,
+) -> String {
+    let sleeps = residency.0.iter().any(|spell| matches!(spell.state, State::Waking(_)));
+    let mut sentences = vec![match &single {
+        Some(setting) => format!(
+            "To program: one frequency and {} at once is within 1% of the optimum. Run at {setting} whenever a job waits.",
+            if sleeps { "sleeping" } else { "idling" }
+        ),
+        None if sleeps => {
+            format!("To program: {}; {}.", frequency(study, plan, residency), wakings(study, plan))
+        }
+        None => format!("To program: {}, and idle in between.", frequency(study, plan, residency)),
+    }];
+    if !plan.due().is_sorted() {
+        sentences.push("The job that is due first runs, and preempts any other.".to_owned());
+    }
+    let lead = study.processor.sleep_states().iter().map(|state| state.time).fold(0.0, f64::max);
+    match sleeps {
+        true => sentences.push(when_to_sleep(study)),
+        false if study.sleeps() => sentences.push("No gap is long enough for a sleep to pay.".to_owned()),
+        false => {}
+    }
+    if sleeps && single.is_some() && lead > 0.0 {
+        sentences.push("Set the timer so that waking ends at the next release.".to_owned());
+    }
+    sentences.join("\n")
+}
+
+/// The shortest gap for each state that is ever the cheapest.
+fn when_to_sleep(study: &Study) -> String {
+    let (states, idle) = (study.processor.sleep_states(), study.processor.idle_power());
+    let crossings =
+        states.iter().flat_map(|a| states.iter().map(move |b| (a.energy - b.energy) / (b.power - a.power)));
+    let mut lengths: Vec<f64> =
+        states.iter().filter_map(|state| state.break_even(idle)).chain(crossings).collect();
+    lengths.retain(|length| (0.0..f64::INFINITY).contains(length));
+    lengths.sort_by(f64::total_cmp);
+    let best_from = |&length: &f64| {
+        let gap = (length * (1.0 + 1e-9)).max(f64::MIN_POSITIVE.sqrt());
+        let joules = |state: &SleepState| state.power * gap + state.energy;
+        let paying = states.iter().filter(|state| state.time <= gap && joules(state) < idle * gap);
+        Some((paying.min_by(|a, b| joules(a).total_cmp(&joules(b)))?, length))
+    };
+    let mut steps: Vec<_> = lengths.iter().filter_map(best_from).collect();
+    steps.dedup_by_key(|(state, _)| **state);
+    let rule = |&(state, length): &(&SleepState, f64)| match states.len() {
+        1 => format!("in gaps of {} or more", show::duration(length)),
+        _ => format!("at {} in gaps from {}", show::power(state.power), show::duration(length)),
+    };
+    format!("Sleep {}.", steps.iter().map(rule).collect::<Vec<_>>().join(", and "))
 }
 
 fn frequency(study: &Study, plan: &Plan<'_>, residency: &Residency) -> String {
@@ -86,16 +138,20 @@ fn wakings(study: &Study, plan: &Plan<'_>) -> String {
     let mut pauses: Vec<f64> = instants.array_windows().map(|[before, after]| after - before).collect();
     pauses.sort_by(f64::total_cmp);
     let span = pauses.first().map_or(plan.duration(), |shortest| plan.duration().min(*shortest));
-    let at = |&instant: &f64| match study.clock.is_dates() || study.clock.origin_nanos() != 0 {
+    let at = |&instant: &f64| match study.clock.is_dates()
+        || study.clock.origin_nanos() != 0
+        || instant >= 600.0
+    {
         true => study.instant(instant, span),
         false => show::duration(instant),
     };
     let first = instants.iter().take(LISTED_WAKINGS).map(at).collect::<Vec<_>>().join(", ");
     let wake = if study.processor.cores() > 1 { format!("wake core {core}") } else { "wake".to_owned() };
+    let all = study.wording.text(&option("speeds").into());
     match instants.len() {
-        0 if study.sleeps() => "no sleep before the last job pays for its waking".to_owned(),
-        0 => study.wording.text(&message!("idle in between, as no state of ", option("sleep"), " is given")),
-        ..=LISTED_WAKINGS => format!("{wake} at {first}"),
+        0 => "sleep once the work is done".to_owned(),
+        ..=LISTED_WAKINGS if study.processor.cores() == 1 => format!("{wake} at {first}"),
+        ..=LISTED_WAKINGS => format!("{wake} at {first} ({all} has every core)"),
         _ => {
             // The ends of the horizon have pauses of their own.
             let [short, long] = [1, 19].map(|step| pauses[step * pauses.len() / 20]);
@@ -104,7 +160,6 @@ fn wakings(study: &Study, plan: &Plan<'_>) -> String {
                 true => format!("about every {}", show::duration(usual)),
                 false => format!("mostly every {} to {}", show::duration(short), show::duration(long)),
             };
-            let all = study.wording.text(&option("speeds").into());
             format!("{wake} at {first} and so on, {rhythm} ({all} has every waking)")
         }
     }

@@ -89,6 +89,11 @@ impl PlanAnswer<'_> {
         residency.running().map(row).collect()
     }
 
+    /// The limit that a lifetime bought, where the tasks were unrolled for it.
+    pub(crate) fn least_latency(&self) -> Option<f64> {
+        self.study.periodic.as_ref()?.unrolled.least_latency
+    }
+
     fn has_table(&self) -> bool {
         !self.study.processor.points().is_empty()
     }
@@ -134,12 +139,14 @@ impl PlanAnswer<'_> {
         let energy = show::energy(plan.energy());
         let (drain, life) =
             (firmware::drain(study, plan.average_power()), firmware::life(plan.battery_life()));
-        let is_steady = study.periodic.as_ref().is_some_and(|periodic| periodic.unrolled.is_steady);
         match plan.objective() {
             objective if study.options.lifetime.is_some() => {
                 let (time, objective) = match objective {
                     Some(objective) => (plan.minimized(), objective_words(objective)),
-                    None => (plan.max_latency(), objective_words(Objective::MaxLatency)),
+                    None => (
+                        self.least_latency().unwrap_or(plan.max_latency()),
+                        objective_words(Objective::MaxLatency),
+                    ),
                 };
                 format!(
                     "The battery lasts {life} at the {least} {objective} that it affords for {jobs}: {}.",
@@ -161,7 +168,7 @@ impl PlanAnswer<'_> {
             None if study.options.battery.is_some() => {
                 format!("The battery lasts {life}, at a mean power of {drain} for {jobs}.")
             }
-            None if is_steady => format!("The {least} power for {jobs} is {drain} on average."),
+            None if study.is_steady() => format!("The {least} power for {jobs} is {drain} on average."),
             None => format!("The {least} energy for {jobs} within the time limits is {energy}."),
         }
     }
@@ -171,13 +178,16 @@ impl PlanAnswer<'_> {
         let Self { study, plan } = self;
         let mut energy = show::energy(plan.energy());
         if let Some(unspent) = plan.unspent().filter(|&unspent| unspent > 0.0) {
-            energy += &format!(", with {} unspent: more would buy nothing", show::energy(unspent));
+            // With sleep, energy falls in steps, and the next may be just out of reach.
+            let why = if study.sleeps() { "too little to buy more" } else { "more would buy nothing" };
+            energy += &format!(", with {} unspent: {why}", show::energy(unspent));
         }
         if study.nodes > 1 {
             energy += ", a floor for the real cluster";
         }
-        let mut figures =
-            Vec::from_iter(study.options.battery.map(|_| ("battery", firmware::life(plan.battery_life()))));
+        let mut figures = Vec::from_iter(study.options.battery.map(|joules| {
+            ("battery", format!("{} from {}", firmware::life(plan.battery_life()), show::energy(joules)))
+        }));
         if self.is_firmware() {
             let drain = firmware::drain(study, plan.average_power());
             figures.push(("mean power", format!("{drain} over {}", show::duration(plan.duration()))));
@@ -196,6 +206,12 @@ impl PlanAnswer<'_> {
         figures.push(("energy", energy));
         figures.extend(model_units(study).map(|words| ("units", words)));
         figures.extend(latency_figures(plan.mean_latency(), plan.max_latency(), plan.latency_percentiles()));
+        if study.periodic.as_ref().is_some_and(|periodic| !periodic.unrolled.folded.is_empty()) {
+            figures.push((
+                "caution",
+                "rare tasks are shrunk in time, and their true latencies are longer".into(),
+            ));
+        }
         figures.push(("switches", show::count(plan.switches())));
         figures.extend(self.over_racing().map(|saved| ("saving", saved)));
         figures.extend(self.single_setting().map(|single| ("one setting", self.beside_the_optimum(&single))));
@@ -233,7 +249,7 @@ impl PlanAnswer<'_> {
                 tariff.saved(cost, own)
             );
         }
-        let how = if study.sleeps() { ", sleeping at once" } else { "" };
+        let how = if study.sleeps() { ", with no work held back" } else { "" };
         let life = study.battery_life(single.energy, plan.duration()).map(show::life);
         let life = life.map(|life| format!(", and the battery lasts {life}")).unwrap_or_default();
         match -saving(single.energy, plan.energy()) {
@@ -271,14 +287,14 @@ impl PlanAnswer<'_> {
             Vec::from_iter(study.tariff.as_ref().and_then(|tariff| self.on_negative_prices(tariff)));
         if self.is_firmware() && study.tariff.is_none() {
             let least = plan.lower_bound().filter(|_| plan.objective().is_none()).unwrap_or(plan.energy());
-            advice.push(match self.single_setting().filter(|single| single.energy <= least * (1.0 + AS_GOOD)) {
-                Some(single) => format!(
-                    "To program: one frequency and {} at once is within 1% of the optimum. Run each job at {} when it is released.",
-                    if study.sleeps() { "sleeping" } else { "idling" },
-                    single_name(study, &single)
-                ),
-                None => firmware::program(study, plan, residency),
-            });
+            let budget = plan.unspent().map_or(f64::INFINITY, |unspent| plan.energy() + unspent);
+            let most = (least * (1.0 + AS_GOOD)).min(budget * (1.0 + 1e-9));
+            let lasts = |single: &Setting| {
+                let life = study.battery_life(single.energy * (1.0 - 1e-9), plan.duration());
+                life.zip(study.options.lifetime).is_none_or(|(life, wanted)| life >= wanted)
+            };
+            let single = self.single_setting().filter(|single| single.energy <= most && lasts(single));
+            advice.push(firmware::program(study, plan, residency, single.map(|it| single_name(study, &it))));
         }
         advice.extend(study.options.battery.map(|_| firmware::not_counted(study)));
         advice

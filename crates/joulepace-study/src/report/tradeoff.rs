@@ -21,6 +21,8 @@ const JOBS_TO_SOLVE: usize = 12_000_000;
 const SOLVES_ON_ONE_CLOCK: usize = 200;
 /// And one with sleep, a price, stalls or kinds as this many.
 const SOLVES_OF_OWN_METHOD: usize = 30;
+/// Each point of a steady state unrolls the tasks again.
+const STEADY_POINTS: usize = 12;
 /// A limit is varied by this factor each way.
 const REACH: f64 = 4.0;
 /// The curve ends at this multiple of the plan's energy; a steeper wall would flatten the rest.
@@ -77,6 +79,7 @@ pub(super) fn of_plan(answer: &PlanAnswer<'_>) -> Chart {
     };
     let count = (JOBS_TO_SOLVE / solves / study.jobs.len()).clamp(8, 60);
     let around = on_its_cores(plan).and_then(|jobs| match plan.objective() {
+        _ if study.is_steady() => over_waiting(answer, STEADY_POINTS),
         None if study.tariff.is_some() => over_waiting(answer, count),
         Some(objective) => over_budgets(answer, &jobs, objective, count),
         None => Ok(over_limits(study, plan, &jobs, count)),
@@ -123,15 +126,21 @@ fn drawn(study: &Study, mut line: Vec<[f64; 2]>, time_axis: impl FnOnce(f64) -> 
     json!({ "time": time_axis(time), "energy": Axis::minimized(study, energy), "line": line, "spread": spread })
 }
 
-fn over_waiting(
-    &PlanAnswer { study, plan }: &PlanAnswer<'_>,
-    count: usize,
-) -> Result<(String, Value), Error> {
-    let points = joulepace::curve(&study.jobs, &study.processor, &study.goal)?.points(count)?;
+fn over_waiting(answer: &PlanAnswer<'_>, count: usize) -> Result<(String, Value), Error> {
+    let PlanAnswer { study, plan } = answer;
+    let curve = match &study.periodic {
+        Some(periodic) => periodic.unrolled.curve(&study.processor),
+        None => joulepace::curve(&study.jobs, &study.processor, &study.goal),
+    };
+    let points = curve?.points(count)?;
     let mut data =
         drawn(study, points.iter().map(pair).collect(), |most| Axis::duration("latency limit", most));
-    data["plan"] = json!([points[0].time, plan.minimized()]);
-    Ok(("The least cost for shorter latency limits.".to_owned(), data))
+    // A lifetime ends the curve at its plan. Any other plan is at the longest limit.
+    let limit = points[if study.options.lifetime.is_some() { points.len() - 1 } else { 0 }].time;
+    data["plan"] = json!([limit, plan.cost().unwrap_or(plan.energy())]);
+    data["isLogarithmic"] = json!(points[0].time > 100.0 * points[points.len() - 1].time);
+    let least = study.tariff.as_ref().map_or("energy", Tariff::noun);
+    Ok((format!("The least {least} for other latency limits."), data))
 }
 
 /// With the cores settled, a point is one solve instead of a search, and the plan is on the curve.

@@ -6,8 +6,8 @@ mod table;
 
 pub use instant::{instant, instant_at_least};
 pub use quantity::{
-    at_least, at_most, count, counted, duration, energy, life, number, percent, power, speed, told_apart,
-    with_prefix,
+    at_least, at_most, count, counted, duration, energy, life, number, percent, power, speed, speed_at_least,
+    told_apart, with_prefix,
 };
 pub use table::{Align, TextTable};
 

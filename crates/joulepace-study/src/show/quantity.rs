@@ -83,12 +83,18 @@ pub fn life(seconds: f64) -> String {
     match days {
         ..2.0 => duration(seconds),
         ..365.25 => format!("{} days", to_digits(days, 3)),
+        ..367.1 => format!("1 year ({} days)", to_digits(days, 4)),
         _ => format!("{} years ({} days)", to_digits(days / 365.25, 3), to_digits(days, 4)),
     }
 }
 
 pub fn speed(value: f64, unit: Option<&str>) -> String {
     speed_to(value, unit, DIGITS)
+}
+
+/// Rounded up, so that it is enough.
+pub fn speed_at_least(value: f64, unit: Option<&str>) -> String {
+    speed(rounded_up(value, DIGITS), unit)
 }
 
 fn speed_to(value: f64, unit: Option<&str>, digits: usize) -> String {

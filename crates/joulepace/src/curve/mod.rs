@@ -22,7 +22,8 @@ use crate::solve::{ByLimits, Method, budget_of, in_terms_of};
 use mean_latency::Priced;
 use own_mean_latency::InTurn;
 pub use tracer::CurvePoint;
-use tracer::{Extent, Tracer};
+use tracer::Extent;
+pub(crate) use tracer::Tracer;
 
 /// The most points that [`Curve::points`] gives.
 pub const MAX_POINTS: usize = 1_000_000;
@@ -81,9 +82,9 @@ pub fn curve<'a>(jobs: &Jobs<'a>, processor: &Processor, goal: &Goal) -> Result<
 /// The curve over makespan is built once, and a query takes O(log n). Over a latency, and with cores to
 /// choose from, a shared clock, sleep, stalls or kinds, each query is a solve or a search.
 pub struct Curve<'a> {
-    tracer: Box<dyn Tracer + 'a>,
-    objective: Objective,
-    budget: Option<f64>,
+    pub(crate) tracer: Box<dyn Tracer + 'a>,
+    pub(crate) objective: Objective,
+    pub(crate) budget: Option<f64>,
 }
 
 impl Curve<'_> {

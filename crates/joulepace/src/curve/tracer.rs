@@ -21,7 +21,7 @@ pub struct CurvePoint {
 }
 
 impl CurvePoint {
-    pub(super) fn new(energy: f64, time: f64) -> Result<Self> {
+    pub(crate) fn new(energy: f64, time: f64) -> Result<Self> {
         match energy.is_finite() && time.is_finite() {
             true => Ok(Self { energy, time, seconds_per_joule: None, lower_bound: None, cost: None }),
             false => Err(Error::out_of_range()),
@@ -30,7 +30,7 @@ impl CurvePoint {
 }
 
 /// How one kind of curve answers. Arguments are finite and above 0.
-pub(super) trait Tracer: Send + Sync {
+pub(crate) trait Tracer: Send + Sync {
     fn at_budget(&self, joules: f64) -> Result<CurvePoint>;
 
     fn at_time(&self, seconds: f64) -> Result<CurvePoint>;

@@ -100,7 +100,7 @@ impl Goal {
     /// is a budget, which buys the longest latency unless a later [`minimize`](Self::minimize) differs.
     ///
     /// The jobs stand for the [`duration`](Self::duration), or else for the time up to their last
-    /// limit, or else for that up to one mean gap after their last release.
+    /// deadline or the finish time, or else for that up to one mean gap after their last release.
     pub fn lifetime(self, seconds: f64) -> Self {
         Self { lifetime: Some(seconds), objective: Objective::MaxLatency, ..self }
     }

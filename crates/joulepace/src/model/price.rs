@@ -55,7 +55,7 @@ impl Price {
         };
         if let Some((start, end, price)) = given.iter().find(|step| !is_sound(step)) {
             return Err(Error::invalid(format!(
-                "the price from {start} to {end} is {price}; give numbers within ±{LARGEST:e}, and an end after the start"
+                "the price from {start:?} to {end:?} is {price:?}; give numbers within ±{LARGEST:e}, and an end after the start"
             )));
         }
         given.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -4,6 +4,7 @@
 //! it. For a huge hyperperiod, `rhythm`, `rare` and `stand_in` make tasks that repeat sooner and cost the same.
 
 mod bracket;
+mod by_latency;
 mod demand;
 mod horizon;
 mod latency;
@@ -118,13 +119,12 @@ pub struct Unrolled {
     /// The least latency limit that the goal's lifetime allows, where it had to be found in unrolling.
     /// [`goal`](Self::goal) then has that limit in place of the lifetime.
     pub least_latency: Option<f64>,
-    /// Whether the jobs are the tasks' under tighter latency limits too, as a [`curve`](crate::curve()) over
-    /// latency needs. If not, unroll for each limit.
-    pub suits_any_latency: bool,
     /// What was assumed or is in doubt, to be told to the user.
     #[doc(hidden)]
     pub notes: Vec<Message>,
     excerpt: Excerpt,
+    /// For a steady state: the tasks, and the goal that they were unrolled for.
+    endless: Option<(Tasks, Goal)>,
 }
 
 impl Unrolled {

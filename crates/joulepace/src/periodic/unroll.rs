@@ -8,7 +8,6 @@ use crate::error::{Error, NoPlan, Result};
 use crate::message;
 use crate::message::{Message, option};
 use crate::model::{Goal, Objective, Processor};
-use crate::numeric::spread;
 use crate::plan::plan;
 use crate::solve::Method;
 
@@ -44,7 +43,7 @@ impl Tasks {
         let latency = goal.max_latency.unwrap_or(f64::INFINITY);
         let mut steady =
             self.steady(latency, processor).map_err(|error| self.with_remedy(error, processor, goal))?;
-        let (mut goal, mut found) = (goal.clone(), None);
+        let (asked, mut goal, mut found) = (goal, goal.clone(), None);
         if let (Some(battery), Some(lifetime), false) =
             (goal.battery, goal.lifetime, steady.suits_any_latency)
         {
@@ -58,7 +57,7 @@ impl Tasks {
             found = Some(least);
             goal = Goal { lifetime: None, objective: Objective::default(), max_latency: found, ..goal };
         }
-        let Steady { excerpt, horizon, factors, mut notes, suits_any_latency } = steady;
+        let Steady { excerpt, horizon, factors, mut notes, .. } = steady;
         let changes = factors.iter().filter(|&&factor| factor >= FOLDED).map(|factor| (factor - 1.0).abs());
         if let change @ 1e-9.. = most(changes) {
             let percent = (change * 1e6).ceil() / 1e4;
@@ -68,8 +67,8 @@ impl Tasks {
         Ok(Unrolled {
             folded: factors.filter(|&(_, factor)| factor < FOLDED).collect(),
             is_steady: true,
-            suits_any_latency,
             least_latency: found,
+            endless: Some((self.clone(), asked.clone())),
             ..self.unrolled(excerpt, horizon, goal, notes)
         })
     }
@@ -81,36 +80,12 @@ impl Tasks {
             horizon,
             hyperperiod: hyperperiod(&self.tasks),
             is_steady: false,
-            suits_any_latency: true,
+            endless: None,
             folded: Vec::new(),
             least_latency: None,
             notes,
             excerpt,
         }
-    }
-
-    /// Up to `count` latency limits, from the loosest down, each with its steady mean power. It stands in
-    /// for a curve where the unrolled jobs do not suit any latency. Limits with no plan are left out.
-    #[doc(hidden)]
-    pub fn power_by_latency(
-        &self,
-        processor: &Processor,
-        goal: &Goal,
-        count: usize,
-    ) -> Result<Vec<(f64, f64)>> {
-        let (floor, high) = self.latency_range(goal.max_latency.unwrap_or(f64::INFINITY), processor);
-        let floor = if processor.top_speed().is_some() { floor } else { floor.max(1e-3 * high) };
-        let mut points = Vec::new();
-        for latency in spread(high, floor, if floor < high { count } else { 1 }) {
-            match self
-                .unroll(processor, &Goal::new().max_latency(latency))
-                .and_then(|all| plan(&all.jobs, processor, &all.goal))
-            {
-                Err(Error::NoPlan(_)) if !points.is_empty() => {}
-                planned => points.push((latency, planned?.average_power())),
-            }
-        }
-        Ok(points)
     }
 
     fn lasting(&self, seconds: f64, processor: &Processor, goal: &Goal) -> Result<Unrolled> {
@@ -160,7 +135,7 @@ fn fits_top_speed(excerpt: &Excerpt, processor: &Processor) -> Result<bool> {
 }
 
 fn refuse_what_needs_an_end(goal: &Goal) -> Result<()> {
-    let buys_latency = goal.lifetime.is_some() && goal.objective == Objective::MaxLatency;
+    let buys_latency = goal.objective == Objective::MaxLatency;
     let given = [
         ("budget", goal.budget.is_some()),
         ("finish_by", goal.finish_by.is_some()),

@@ -18,7 +18,7 @@ pub(crate) fn pose(jobs: &Jobs<'_>, machine: &Machine, goal: &Goal) -> Result<Pr
     let mut duration = goal.duration;
     if goal.lifetime.is_some()
         && goal.slowdown.is_none()
-        && Windows::new(jobs, limits).last_due() == none
+        && Windows::new(jobs, Limits { latency: none, ..limits }).last_due() == none
         && let gaps @ 1.. = jobs.release().chunk_by(|a, b| a == b).count() - 1
     {
         // The trace stands for a life in which it repeats.

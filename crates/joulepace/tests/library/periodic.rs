@@ -152,10 +152,10 @@ fn stalls_carry_over() {
 fn curves_and_policies_are_steady_too() {
     let (rows, chip) = ([[0.0, 4.0, 6.0, 1.0], [1.0, 6.0, 6.0, 2.0]], up_to(2.0));
     let unrolled = tasks(&rows).unroll(&chip, &Goal::new()).unwrap();
-    assert!(unrolled.suits_any_latency);
     let by_latency =
         curve(&unrolled.jobs, &chip, &unrolled.goal.clone().minimize(Objective::MaxLatency)).unwrap();
-    for (latency, watts) in tasks(&rows).power_by_latency(&chip, &Goal::new(), 3).unwrap() {
+    for point in unrolled.curve(&chip).unwrap().points(3).unwrap() {
+        let (latency, watts) = (point.time, point.energy / unrolled.horizon);
         let limited = rows.map(|[offset, period, _, work]| [offset, period, latency, work]);
         assert_close(watts, true_power(&limited, &chip, 4800.0).unwrap(), 1e-3);
         assert_close(by_latency.at_time(latency).unwrap().energy / unrolled.horizon, watts, 1e-3);

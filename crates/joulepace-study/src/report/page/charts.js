@@ -168,7 +168,7 @@ const DRAWINGS = {
     return [traces, layoutOf(280, { xaxis: timeAxisOf(time), yaxis })];
   },
 
-  tradeoff({ time, energy, line, points, breakpoints, bound, plan }) {
+  tradeoff({ time, energy, line, points, breakpoints, bound, plan, isLogarithmic }) {
     const trace = (pairs, name, style) => pairs?.length && traceOf(pairs, time, energy, name, style);
     const marks = (marker, more) => ({ mode: "markers", marker, cliponaxis: false, ...more });
     const traces = [
@@ -191,7 +191,9 @@ const DRAWINGS = {
         marks({ color: COLOUR.due, size: 11, line: { color: "#fff", width: 1.5 } }),
       ),
     ];
-    const xaxis = axisThrough(time, [...line, ...(bound ?? [])], 0);
+    const xaxis = isLogarithmic
+      ? axisOf(time, { type: "log", dtick: 1 })
+      : axisThrough(time, [...line, ...(bound ?? [])], 0);
     // An axis that fitted the line would make any difference look large.
     const yaxis = axisOf(energy, { rangemode: "tozero" });
     return [traces, layoutOf(320, { xaxis, yaxis })];
