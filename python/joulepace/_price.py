@@ -55,6 +55,8 @@ class PriceSeries:
             raise ValueError("the times of price have a zone already; leave out price_zone")
         is_dated = start.kind == "datetime"
         self._lacks_zone = is_dated and start.zone is None and "price_zone" not in reading
+        if start.zone is not None:
+            reading = reading | {"price_zone": "UTC"}
         prices = floats_with_gaps(values, "price").copy()
         self._steps = _times(start), None if end is None else _times(end), prices, is_dated, name, reading
 

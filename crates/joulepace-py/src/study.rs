@@ -54,7 +54,7 @@ impl Study {
     /// The origin in nanoseconds, whether instants are dates, and the seconds that they are ahead of UTC.
     fn clock(&self) -> (i128, bool, Option<i32>) {
         let clock = &self.inner.clock;
-        (clock.origin_nanos(), clock.is_dates(), clock.zone_offset())
+        (clock.origin_nanos(), clock.is_dates(), clock.stated_zone_offset())
     }
 
     fn names(&self, jobs: Bound<'_, PyArray1<i64>>) -> PyResult<Vec<String>> {

@@ -12,6 +12,9 @@ use crate::options::{Group, Options, SpeedLimit};
 use crate::show;
 use crate::wording::Wording;
 
+/// Of many kinds' tables, this many get a note of their own.
+const NAMED_TABLES: usize = 3;
+
 /// Measured operating points, from a power file or from memory.
 #[derive(Clone, Debug)]
 pub struct PowerTable {
@@ -127,6 +130,7 @@ impl Hardware {
         let mut told = HashSet::new();
         let mut notes: Vec<String> =
             notes.filter(|(text, _)| told.insert(text)).map(|(text, _)| text.clone()).collect();
+        notes.extend(tables.iter().filter_map(wasted_top_clock).take(NAMED_TABLES));
         notes.extend(useless_sleep(&processor).map(|note| wording.text(&note)));
         // With a battery, it gives the mean current.
         let uses_voltage = options.uses_voltage || options.battery.is_some();
@@ -145,6 +149,19 @@ fn common_idle_power(tables: &[PowerTable]) -> Result<Option<f64>, Failure> {
     let [watts, other] = [watts, other].map(show::power);
     let fault = format!("table {name} idles at {watts} and table {other_name} at {other}");
     Err(message!(fault, ", but a core that runs no job is of no kind; give ", option("idle_power")).into())
+}
+
+/// Racing is at top speed. Work that waits for memory may be as fast below the highest clock, and cheaper.
+fn wasted_top_clock(table: &PowerTable) -> Option<String> {
+    let by =
+        |key: fn(&OperatingPoint) -> f64| table.points.iter().max_by(move |a, b| key(a).total_cmp(&key(b)));
+    let (fastest, highest) = (by(|point| point.speed)?, by(|point| point.frequency.unwrap_or(0.0))?);
+    let saved = 1.0 - (fastest.power / fastest.speed) / (highest.power / highest.speed);
+    (fastest.frequency? < highest.frequency? && saved > 0.0).then(|| {
+        let [fastest, highest] = [fastest, highest].map(|it| show::setting(it.frequency, None).unwrap_or_default());
+        let (name, saved) = (show::name(&table.name), show::percent(saved));
+        format!("table {name} is fastest at {fastest}, so racing means that; it already takes {saved} less energy than {highest}")
+    })
 }
 
 fn useless_sleep(processor: &Processor) -> impl Iterator<Item = Message> {

@@ -53,8 +53,15 @@ fn no_table(kind: &str, tables: &[PowerTable]) -> Failure {
     }
     let fault = format!("there is no table for jobs of the kind {}", show::name(kind));
     let there = format!(
-        "; the power file has {}; add one of that name, or name another column with ",
+        "; the power file has {}; add one of that name, or name the jobs' column with ",
         names.join(", ")
     );
-    message!(fault, there, option("kind")).into()
+    message!(
+        fault,
+        there,
+        option("kind"),
+        ", or the tables' with ",
+        option("cpu_column").set_to("table=COLUMN")
+    )
+    .into()
 }

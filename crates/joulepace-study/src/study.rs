@@ -148,6 +148,14 @@ impl Study {
     }
 
     pub fn curve(&self) -> Result<Curve<'static>, Failure> {
+        let is_endless = self.tariff.as_ref().is_some_and(|tariff| tariff.signal.is_open_ended());
+        if is_endless && self.goal.counted_time(&self.jobs, &self.processor).is_none() {
+            return Err(message!(
+                "the last price has no end, so the curve has none; give ",
+                option("max_latency")
+            )
+            .into());
+        }
         match &self.periodic {
             Some(periodic) => self.solve(|_, processor, _| periodic.unrolled.curve(processor)),
             None => self.solve(joulepace::curve),

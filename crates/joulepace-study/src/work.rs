@@ -168,6 +168,12 @@ impl Sizing<'_> {
         self.notes.extend(
             (is_runtime && nodes > 1).then(|| message!("runtimes are those of one node at top speed")),
         );
+        let is_capped =
+            |(table, top): (&PowerTable, &f64)| table.points.iter().any(|point| point.speed > *top);
+        if is_runtime && self.tables.iter().zip(&tops).any(is_capped) {
+            let fact = "runtimes are taken to be those at the top speed that ";
+            self.notes.push(message!(fact, option("max_speed"), " leaves, so that limit slows no job down"));
+        }
         Ok(is_runtime.then_some(tops))
     }
 

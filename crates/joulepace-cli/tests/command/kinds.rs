@@ -27,6 +27,24 @@ fn spare_time_goes_to_the_kind_that_saves_most() {
 }
 
 #[test]
+fn a_locked_clock_never_switches() {
+    let folder = Folder::with_jobs(JOBS).with("cpu.csv", SWEEP);
+    let flags = "jobs.csv --cpu cpu.csv --kind kind --finish-by 9 --max-speed 500MHz";
+    assert_eq!(folder.json(&format!("plan {flags}"))["switches"], 0);
+    assert_eq!(folder.json(&format!("compare {flags}"))["policies"][1]["switches"], 0);
+}
+
+#[test]
+fn a_top_clock_that_is_no_faster_is_named() {
+    let folder =
+        Folder::with_jobs(JOBS).with("cpu.csv", "frequency_mhz,time_s,power_w\n900,1,80\n1400,1.0001,100\n");
+    assert_says(
+        &folder.run("plan jobs.csv --cpu cpu.csv --finish-by 9").stderr,
+        "20% less energy than 1400 MHz",
+    );
+}
+
+#[test]
 fn a_kind_with_no_table_is_told_the_names() {
     let folder = Folder::with_jobs(&JOBS.replace("copy", "sort")).with("cpu.csv", SWEEP);
     let refusal = folder.failure("plan jobs.csv --cpu cpu.csv --kind kind --finish-by 9", 2);

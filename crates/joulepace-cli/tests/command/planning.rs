@@ -123,7 +123,7 @@ fn help_has_examples_and_shells_have_completions() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_answer() {
-    let rows: String = (0..100_000).map(|job| format!("{job},1.{}\n", job * job % 97)).collect();
+    let rows: String = (0..100_000_u64).map(|job| format!("{job},1.{}\n", job * job % 97)).collect();
     let folder = Folder::with_jobs(&format!("release,work\n{rows}"));
     let [one, five] =
         [1, 5].map(|count| folder.json(&format!("plan jobs.csv --max-latency 9 --threads {count}")));

@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 
-use super::resting::Rests;
 use super::verdict::{Violation, ViolationKind as Kind};
 use crate::model::{Jobs, Limits, Piece, PowerModel, Problem};
 use crate::numeric::same_speed;
@@ -51,6 +50,17 @@ impl Account {
     pub(super) fn can_be(&self, work: f64) -> bool {
         (self.work - work).abs() <= self.work_slack + AMOUNT_TOLERANCE * work
     }
+}
+
+/// The gaps of all cores.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Rests {
+    /// The seconds of idling, less what the rounding of floats explains.
+    pub(super) idle: Sum,
+    /// The gaps that are slept through: how many, how long, and their joules.
+    pub(super) wakings: usize,
+    pub(super) asleep: Sum,
+    pub(super) sleep_energy: Sum,
 }
 
 pub(super) struct Player<'p> {
@@ -275,7 +285,9 @@ impl<'p> Player<'p> {
                 self.closing_since = piece.start;
             }
             free_at = free_at.max(piece.end);
-            switches += usize::from(!same_speed(before.speed, piece.speed));
+            let [from, to] =
+                [before, piece].map(|it| self.kind.map_or(it.speed, |_| self.model(it).setting(it.speed)));
+            switches += usize::from(!same_speed(from, to));
         }
         switches
     }

@@ -5,19 +5,7 @@
 //! for a sleep can borrow time only by moving whole bursts, each within the tolerance. What one gap borrows
 //! the next one lacks, so the tolerance does not add up.
 
-use super::player::Player;
-use crate::numeric::Sum;
-
-/// The gaps of all cores.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Rests {
-    /// The seconds of idling, less what the rounding of floats explains.
-    pub(super) idle: Sum,
-    /// The gaps that are slept through: how many, how long, and their joules.
-    pub(super) wakings: usize,
-    pub(super) asleep: Sum,
-    pub(super) sleep_energy: Sum,
-}
+use super::player::{Player, Rests};
 
 impl Player<'_> {
     /// `cores` list the pieces of the cores that have any, in order of time. Energy is counted until `end`.

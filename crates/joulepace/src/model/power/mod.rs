@@ -165,6 +165,11 @@ impl PowerModel {
         self.as_table()?.point(speed)
     }
 
+    /// What is set to run at `speed`. Kinds of job differ in speed at one setting.
+    pub(crate) fn setting(&self, speed: f64) -> f64 {
+        self.point(speed).and_then(|point| point.frequency.or(point.power_limit)).unwrap_or(speed)
+    }
+
     pub(super) fn is_on_envelope(&self, point: &OperatingPoint) -> bool {
         self.as_table().is_some_and(|table| table.around(point.speed).1 == point)
     }
