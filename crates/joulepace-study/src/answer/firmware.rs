@@ -155,7 +155,8 @@ fn wakings(study: &Study, plan: &Plan<'_>) -> String {
         _ => {
             // The ends of the horizon have pauses of their own.
             let [short, long] = [1, 19].map(|step| pauses[step * pauses.len() / 20]);
-            let usual = pauses[pauses.len() / 2];
+            let middle = &pauses[pauses.len() / 20..=19 * pauses.len() / 20];
+            let usual = middle.iter().sum::<f64>() / middle.len() as f64;
             let rhythm = match long - short <= 0.1 * usual {
                 true => format!("about every {}", show::duration(usual)),
                 false => format!("mostly every {} to {}", show::duration(short), show::duration(long)),

@@ -270,9 +270,9 @@ impl PlanAnswer<'_> {
             (_, Some(tariff)) => tariff.amount(bound),
             _ => show::energy(bound),
         };
-        let gap = plan
-            .gap()
-            .map_or_else(String::new, |gap| format!(", so the gap is at most {}", show::percent(gap)));
+        let gap = plan.gap().map_or_else(String::new, |gap| {
+            format!(", so the gap is at most {}", show::percent(gap.max(1e-5)))
+        });
         let doubt = match plan.objective() {
             Some(Objective::MeanLatency) => format!("{IN_RELEASE_ORDER}, but"),
             _ => "not proven:".to_owned(),

@@ -11,6 +11,9 @@ use crate::plan::plan;
 /// With no top speed the curve has no fast end, and stops at this share of the longest window.
 const SHORTEST_SHARE: f64 = 1e-3;
 
+/// A latency is measured between rounded instants.
+const ROUNDING: f64 = 1e-9;
+
 struct ByLatency {
     tasks: Tasks,
     processor: Processor,
@@ -71,7 +74,13 @@ impl Tracer for ByLatency {
     }
 
     fn points(&self, count: usize, budget: Option<f64>) -> Result<Vec<CurvePoint>> {
-        let (floor, longest) = self.tasks.latency_range(self.limit, &self.processor);
+        let (floor, mut longest) = self.tasks.latency_range(self.limit, &self.processor);
+        // A limit that the cheapest plan does not reach changes nothing. Folded tasks hide their latencies.
+        let loosest = self.tasks.unroll(&self.processor, &Goal::new().max_latency(longest))?;
+        if loosest.folded.is_empty() {
+            let reached = plan(&loosest.jobs, &self.processor, &loosest.goal)?.max_latency();
+            longest = longest.min(reached * (1.0 + ROUNDING)).max(floor);
+        }
         let shortest = match budget {
             Some(joules) => self.at_budget(joules)?.time,
             None if self.processor.top_speed().is_some() => floor,
