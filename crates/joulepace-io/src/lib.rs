@@ -29,5 +29,5 @@ pub use error::{Error, printable};
 pub use ids::Ids;
 pub use jobs::{ClusterLog, JobOptions, Trace, read_jobs};
 pub use schedule::{Schedule, read_schedule};
-pub use signal::*;
+pub use signal::{PriceOptions, Signal, read_price};
 pub use value::TimeUnit;

@@ -30,6 +30,10 @@
 //! at the first release, ends at the last completion, and includes idling. Times are in seconds,
 //! energy in joules and power in watts; work is speed times seconds.
 //!
+//! For real machines there are [sleep states](Processor::with_sleep), [stalls](Jobs::with_stall),
+//! [a table for each kind of job](Processor::tables) that [`fit()`] can predict, a [`Price`] over time,
+//! and periodic [`Tasks`].
+//!
 //! This crate does no I/O. `joulepace-io` reads traces and power tables.
 
 // Each module imports only from those in the paragraphs above it.
@@ -58,14 +62,16 @@ mod curve;
 mod periodic;
 
 pub use check::{check, check_within};
-pub use compare::*;
+pub use compare::{Comparison, Governor, LeftOut, Outcome, Policy, Setting, compare};
+#[doc(hidden)]
+pub use compare::{RecordedCluster, Thread};
 pub use curve::{Curve, CurvePoint, MAX_POINTS, curve};
 pub use error::{Error, NoPlan, Overload, Result};
 pub use fit::*;
 pub use model::{
     Goal, Jobs, MAX_JOBS, Objective, OperatingPoint, Piece, Price, Processor, SleepState, State, Stretch,
 };
-pub use periodic::*;
+pub use periodic::{Tasks, Unrolled};
 pub use plan::{Block, Plan, Usage, plan};
 pub use replay::{Verdict, Violation, ViolationKind};
 pub use threads::with_threads;

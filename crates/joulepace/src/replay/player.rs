@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::verdict::{Violation, ViolationKind as Kind};
 use crate::model::{Jobs, Limits, Piece, PowerModel, Problem};
-use crate::numeric::same_speed;
+use crate::numeric::{Sum, same_speed};
 
 /// An instant is known to this share of itself, or of the first release if that is larger: 32 to 64 units in the last place.
 /// A solver's rounding stays well inside it, however many jobs there are.
