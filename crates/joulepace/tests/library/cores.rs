@@ -1,7 +1,7 @@
 //! Several cores: given assignments against slow methods, and free ones against trying them all.
 
 use fastrand::Rng;
-use joulepace::{Error, Goal, Jobs, NoPlan, Objective, Processor, curve, plan};
+use joulepace::{Error, Goal, Jobs, NoPlan, Objective, Processor, curve, plan, with_threads};
 
 use crate::oracle::{best_mix, critical_interval_speeds, least_of_convex};
 use crate::support::{
@@ -298,4 +298,22 @@ fn a_long_bursty_trace_comes_close_to_its_bound() {
         assert_valid(&plan, &goal);
         assert_close(plan.lower_bound().unwrap(), plan.minimized(), 0.01);
     }
+}
+
+#[test]
+fn a_few_jobs_in_each_window_come_close_to_their_bound_on_any_threads() {
+    let (mut rng, mut now) = (Rng::with_seed(2), 0.0);
+    let mut draw = || -(1.0 - rng.f64()).ln();
+    let job = |_| {
+        now += draw();
+        (now, draw())
+    };
+    let (release, work): (Vec<f64>, Vec<f64>) = (0..20_000).map(job).unzip();
+    let (jobs, processor) = (Jobs::new(release, work).unwrap(), Processor::default().with_cores(4).unwrap());
+    let goal = Goal::new().max_latency(8.0);
+    let on = |threads: usize| with_threads(threads.try_into().unwrap(), || plan(&jobs, &processor, &goal));
+    let (one, three) = (on(1).unwrap(), on(3).unwrap());
+    assert_valid(&one, &goal);
+    assert!(one.gap().unwrap() <= 0.015, "{:?}", one.gap());
+    assert!(one.schedule().eq(three.schedule()) && one.lower_bound() == three.lower_bound());
 }

@@ -22,6 +22,8 @@ pub(crate) struct Assigner<'a> {
     pub(super) jobs: &'a Jobs<'a>,
     /// The effort of one plan, divided by this, goes into a search.
     pub(super) haste: usize,
+    /// Whether relaxations are exact, which takes several times as long as an estimate.
+    is_thorough: bool,
     /// The latest relaxation. The start, the bound and the local search often need the same one.
     known: Rc<RefCell<Option<Rc<Relaxed<'a>>>>>,
 }
@@ -55,12 +57,16 @@ impl Candidate {
 
 impl<'a> Assigner<'a> {
     pub(crate) fn new(problem: &Problem, jobs: &'a Jobs<'a>) -> Self {
-        Self { problem: problem.clone(), jobs, haste: 1, known: Rc::default() }
+        Self { problem: problem.clone(), jobs, haste: 1, is_thorough: false, known: Rc::default() }
     }
 
     /// The same assigner with a share of the effort.
     pub(crate) fn hastened(self, haste: usize) -> Self {
         Self { haste, ..self }
+    }
+
+    pub(super) fn thorough(&self) -> Self {
+        Self { is_thorough: true, known: Rc::default(), ..self.clone() }
     }
 
     pub(super) fn under(&self, limits: Limits) -> Self {
@@ -74,7 +80,10 @@ impl<'a> Assigner<'a> {
             return None;
         }
         let known = self.known.take().filter(|known| known.windows.limits == windows.limits);
-        let relax = || Rc::new(Relaxed::new(windows, &self.problem.machine, self.haste.isqrt()));
+        let relax = || match self.is_thorough {
+            true => Rc::new(Relaxed::exact(windows, &self.problem.machine)),
+            false => Rc::new(Relaxed::new(windows, &self.problem.machine, self.haste.isqrt())),
+        };
         Some(Rc::clone(self.known.borrow_mut().insert(known.unwrap_or_else(relax))))
     }
 
@@ -171,7 +180,7 @@ impl<'a> Assigner<'a> {
             let uncut = Windows { limits: Limits { end: f64::INFINITY, ..windows.limits }, ..windows };
             return Some(Subsets::new(uncut, windows.limits.end, machine).cheapest(overrun).0);
         }
-        let Relaxed { tangent, crowd, .. } = Relaxed::new(windows, machine, 1);
+        let Relaxed { tangent, crowd, .. } = Relaxed::exact(windows, machine);
         crowd.is_none().then_some(tangent.energy_after(overrun))
     }
 }

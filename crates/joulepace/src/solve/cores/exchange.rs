@@ -32,7 +32,11 @@ pub(super) fn exchange(slab: &mut Slab, machine: &Machine, moves: usize, rng: &m
         return;
     }
     let (scorer, mut batch) = (Scorer::new(&machine.power, windows), Batch::default());
-    let mut score = |jobs: &[u32]| scorer.core(batch.fill(windows, jobs.iter().copied()));
+    let is_ordered = windows.is_ordered();
+    let mut score = |jobs: &[u32]| match is_ordered {
+        true => scorer.few_in_order(&slab.batch, jobs),
+        false => scorer.core(batch.fill(windows, jobs.iter().copied())),
+    };
     let mut cores = members(&slab.core, machine.cores);
     let mut core_scores: Vec<Score> = cores.iter().map(|jobs| score(jobs)).collect();
     let mut current = slab.core.clone();

@@ -1,5 +1,6 @@
 //! What fixed windows allow at best, whatever the assignment.
 
+use super::migratory;
 use super::pool::Estimator;
 use crate::model::{Machine, Windows};
 use crate::numeric::{Sum, tick};
@@ -11,6 +12,11 @@ const MOST_STEPS: usize = 8;
 
 /// Steps end when one moves the bound by less than this share for each job: 0.01% for 10,000 jobs.
 const SETTLED: f64 = 1e-8;
+
+/// Exact speeds are worked out where a window holds no more slots than this on average, and all
+/// together no more than that.
+const SLOTS_PER_JOB: usize = 100;
+const MOST_SLOTS: usize = 10_000_000;
 
 /// Fixed windows, the best speeds in them if jobs could move between cores, and what those prove.
 pub(super) struct Relaxed<'w> {
@@ -46,6 +52,13 @@ impl<'w> Relaxed<'w> {
             }
         }
         best
+    }
+
+    /// The same with the best prices there are, unless those would take too long to find.
+    pub(super) fn exact(windows: Windows<'w>, machine: &Machine) -> Self {
+        let most = SLOTS_PER_JOB.saturating_mul(windows.len()).min(MOST_SLOTS);
+        migratory::speeds(windows, machine.cores, most)
+            .map_or_else(|| Self::new(windows, machine, 1), |speeds| Self::at(speeds, windows, machine))
     }
 
     fn at(speeds: Vec<f64>, windows: Windows<'w>, machine: &Machine) -> Self {

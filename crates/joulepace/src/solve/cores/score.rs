@@ -48,6 +48,49 @@ impl Batch {
     }
 }
 
+/// Some jobs' work, and the time from a block's start to a release or due time.
+#[derive(Clone, Copy)]
+struct Reach {
+    jobs: usize,
+    work: f64,
+    seconds: f64,
+}
+
+impl Reach {
+    #[inline]
+    fn is_faster_than(self, other: Self) -> bool {
+        self.work * other.seconds > other.work * self.seconds
+    }
+}
+
+impl Batch {
+    /// The first stretch of one speed for `jobs` from `now`. Due times ask for a least speed and
+    /// releases allow a most. Where the two cross, the stretch ends at the limit that came first.
+    #[inline]
+    fn first_block(&self, now: f64, jobs: &[u32]) -> Reach {
+        let mut least = Reach { jobs: 1, work: 0.0, seconds: 1.0 };
+        let mut most = Reach { jobs: 1, work: 1.0, seconds: 0.0 };
+        let mut work = 0.0;
+        for (place, &job) in jobs.iter().enumerate() {
+            work += self.work[job as usize];
+            let due = self.due[job as usize];
+            let next = jobs.get(place + 1).map_or(due, |&next| self.release[next as usize]);
+            let by_due = Reach { jobs: place + 1, work, seconds: due - now };
+            let by_next = Reach { seconds: if next < due { next } else { due } - now, ..by_due };
+            if by_due.is_faster_than(most) {
+                return most;
+            } else if least.is_faster_than(by_next) {
+                return least;
+            } else if next >= due {
+                return by_due;
+            }
+            least = if least.is_faster_than(by_due) { least } else { by_due };
+            most = if by_next.is_faster_than(most) { most } else { by_next };
+        }
+        least
+    }
+}
+
 /// Overload counts first, and then energy.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(super) struct Score {
@@ -95,6 +138,27 @@ impl<'p> Scorer<'p> {
         if windows.len() == 0 { self.unused() } else { self.profile(&Profile::unhurried(windows), windows) }
     }
 
+    /// As [`core`](Self::core) for a few `jobs` of `all`, none of them due before an earlier one.
+    /// The local search spends most of its time here, so it stores nothing and keeps fewer digits.
+    #[inline]
+    pub(super) fn few_in_order(self, all: &Batch, jobs: &[u32]) -> Score {
+        let power = self.ledger.power;
+        let (mut score, mut busy) = (Score::default(), 0.0);
+        let (mut now, mut rest) = (f64::NEG_INFINITY, jobs);
+        while let Some(&first) = rest.first() {
+            now = now.max(all.release[first as usize]);
+            let Reach { jobs, work, seconds } = all.first_block(now, rest);
+            let ideal = work / seconds;
+            let speed = power.running_speed(ideal);
+            let running = if speed == ideal { seconds } else { work / speed };
+            score.overload += self.overload(work, ideal);
+            score.energy += running * power.mean_power(speed);
+            (busy, now, rest) = (busy + running, now + seconds, &rest[jobs..]);
+        }
+        score.energy += self.ledger.idling(self.end - all.release[0] - busy);
+        score
+    }
+
     pub(super) fn assignment(self, all: Windows<'_>, assignment: &[u32], cores: usize) -> Score {
         let mut batch = Batch::default();
         members(assignment, cores).into_iter().map(|jobs| self.core(batch.fill(all, jobs))).sum()
@@ -113,5 +177,35 @@ impl Add for Score {
 impl Sum for Score {
     fn sum<I: Iterator<Item = Self>>(scores: I) -> Self {
         scores.fold(Self::default(), Add::add)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::model::Processor;
+
+    #[test]
+    fn the_quick_score_is_the_full_one() {
+        let table = Processor::table([(0.5, 1.0), (1.0, 2.0), (2.0, 7.0)]).unwrap();
+        for processor in [Processor::default(), table.with_idle_power(0.4).unwrap()] {
+            for seed in 0..500 {
+                let (mut rng, mut all) = (Rng::with_seed(seed), Batch::default());
+                let (mut release, mut due) = (0.0, 0.0_f64);
+                for _ in 0..12 {
+                    release += f64::from(rng.u32(..3));
+                    due = due.max(release + f64::from(rng.u32(1..6)));
+                    all.push(release, 0.1 + 4.0 * rng.f64(), due);
+                }
+                let jobs: Vec<u32> = (0..12).filter(|_| rng.bool()).collect();
+                let scorer = Scorer::new(&processor.machine.power, all.windows());
+                let full = scorer.core(Batch::default().fill(all.windows(), jobs.iter().copied()));
+                let quick = scorer.few_in_order(&all, &jobs);
+                let apart = (quick.energy - full.energy).abs() + (quick.overload - full.overload).abs();
+                assert!(apart <= 1e-12 * full.energy, "seed {seed}: {quick:?} is not {full:?}");
+            }
+        }
     }
 }

@@ -21,18 +21,18 @@ const MOVES_PER_PAIR: usize = 30;
 
 /// The jobs that all passes of the local search handle together, and the most passes.
 const HANDLED: usize = 1_000_000;
-const MOST_PASSES: usize = 24;
+pub(super) const MOST_PASSES: usize = 24;
 
 /// The gap at which a trace too long for a second pass gets none at all.
 const THIN_GAP: f64 = 2e-3;
 
 /// The local search aims at new windows after this many passes.
-const PASSES_PER_ROUND: usize = 4;
+pub(super) const PASSES_PER_ROUND: usize = 4;
 
 /// What is proven so far.
 #[derive(Clone, Copy)]
-struct Bound {
-    value: f64,
+pub(super) struct Bound {
+    pub(super) value: f64,
     /// About when a plan would end that met the bound.
     finish: f64,
 }
@@ -75,11 +75,12 @@ impl<'a> Assigner<'a> {
         if best.value - bound.value < first_gap / 2.0 && !self.is_close(&best, bound) {
             bound.value = bound.value.max(self.bound(aim, &best).value);
         }
+        bound.value = self.thorough().narrow(aim, &mut best, bound);
         best.solution.lower_bound = (!is_met(&best, bound)).then_some(bound.value);
         best
     }
 
-    fn bound(&self, aim: Aim, best: &Candidate) -> Bound {
+    pub(super) fn bound(&self, aim: Aim, best: &Candidate) -> Bound {
         match aim {
             Aim::LeastEnergy => {
                 let least =
@@ -100,7 +101,7 @@ impl<'a> Assigner<'a> {
     }
 
     /// The limits that `best` keeps, moved by `share` of the way to the `bound`.
-    fn limits_toward(&self, aim: Aim, best: &Candidate, bound: Bound, share: f64) -> Limits {
+    pub(super) fn limits_toward(&self, aim: Aim, best: &Candidate, bound: Bound, share: f64) -> Limits {
         let between = |own: f64, other: f64| if share > 0.0 { own + share * (other - own) } else { own };
         let (mut limits, last_release) = (self.problem.limits, self.jobs.last_release());
         if let Aim::Spend(_, Objective::MaxLatency) = aim {
@@ -149,6 +150,14 @@ impl<'a> Assigner<'a> {
         slabs.improve(assignment, moves / self.passes(), pass);
     }
 
+    /// The assignment of `best` or a fresh one, whichever does better in the windows of `target`.
+    pub(super) fn cheaper_start(&self, target: &Relaxed<'_>, best: &Candidate) -> Vec<u32> {
+        let scorer = Scorer::new(self.power(), target.windows);
+        let score = |assignment: &[u32]| scorer.assignment(target.windows, assignment, self.problem.cores());
+        let listed = self.listed(target);
+        if score(&listed) < score(&best.assignment) { listed } else { best.assignment.clone() }
+    }
+
     /// Saving energy cannot move a plan that top speed holds back, so rounds aim ahead of the best
     /// plan: less far after each failure, and not at all in the end if energy is what counts.
     fn search_locally(&self, aim: Aim, best: &mut Candidate, bound: Bound) {
@@ -169,16 +178,10 @@ impl<'a> Assigner<'a> {
             let leads = best.leaves_budget(aim) || 2 * round + 1 < rounds;
             let limits = self.limits_toward(aim, best, bound, if leads { lead } else { 0.0 });
             let Some(target) = self.target(limits) else { return };
-            let mut assignment = best.assignment.clone();
-            if last.replace(limits) != Some(limits) && leads {
-                let scorer = Scorer::new(self.power(), target.windows);
-                let score =
-                    |assignment: &[u32]| scorer.assignment(target.windows, assignment, self.problem.cores());
-                let listed = self.listed(&target);
-                if score(&listed) < score(&assignment) {
-                    assignment = listed;
-                }
-            }
+            let mut assignment = match last.replace(limits) != Some(limits) && leads {
+                true => self.cheaper_start(&target, best),
+                false => best.assignment.clone(),
+            };
             passes.iter().for_each(|&pass| self.pass(&target, &mut assignment, pass));
             if !self.offer(aim, &assignment, best) {
                 lead /= 2.0;

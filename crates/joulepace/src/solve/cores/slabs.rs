@@ -14,12 +14,16 @@ use super::relaxed::Relaxed;
 use super::score::{Batch, Score, Scorer};
 use crate::model::{Machine, members};
 use crate::shape::{Profile, earliest_deadline_first};
+use crate::threads;
 
 /// The jobs in a slab for each core, pass by pass.
 const DEPTHS: [usize; 4] = [6, 12, 4, 24];
 
 /// A slab gets no more moves than this for each of its jobs and cores.
 const MOVES_PER_CHOICE: usize = 40;
+
+/// A move takes about as long as a plain pass over this many jobs.
+const JOBS_PER_MOVE: usize = 8;
 
 /// A stretch in which one job runs at its ideal speed.
 #[derive(Clone, Copy)]
@@ -50,21 +54,23 @@ impl Slabs<'_> {
         let total: f64 = needs.iter().sum();
 
         let mut running: Vec<Stint> = Vec::new();
-        for (index, group) in groups.iter().enumerate() {
+        let parts = groups.iter().enumerate().map(|(index, group)| {
             let start = if index == 0 { f64::NEG_INFINITY } else { group[0].start };
             let end = groups.get(index + 1).map_or(f64::INFINITY, |next| next[0].start);
             running.retain(|stint| stint.end > start);
             running.extend_from_slice(group);
             let share = (moves as f64 * needs[index] / total) as usize;
-            if share >= group.len() {
-                let most = MOVES_PER_CHOICE * running.len() * self.machine.cores;
-                let (jobs, mut slab) = self.slab(&mut running, start..end, &speeds, assignment);
-                exchange(&mut slab, self.machine, share.min(most), &mut rng);
-                for (job, core) in jobs.into_iter().zip(slab.core) {
-                    assignment[job as usize] = core;
-                }
-            }
-        }
+            let share = share.min(MOVES_PER_CHOICE * running.len() * self.machine.cores);
+            (share >= group.len()).then(|| (running.clone(), start..end, share, rng.fork()))
+        });
+        // No job is free in two slabs, so they do not depend on each other.
+        let changes = threads::map(moves.saturating_mul(JOBS_PER_MOVE), parts, |part| {
+            let Some((mut stints, span, moves, mut rng)) = part else { return Vec::new() };
+            let (jobs, mut slab) = self.slab(&mut stints, span, &speeds, assignment);
+            exchange(&mut slab, self.machine, moves, &mut rng);
+            jobs.into_iter().zip(slab.core).filter(|&(job, core)| assignment[job as usize] != core).collect()
+        });
+        changes.into_iter().flatten().for_each(|(job, core)| assignment[job as usize] = core);
     }
 
     /// All cores' stints by rising start, and each job's speed.
