@@ -2,7 +2,7 @@
 
 use joulepace::{Goal, Jobs, Objective, Processor, curve, plan};
 
-use crate::support::{Case, assert_close, for_most_seeds, random_processor, unless_refused};
+use crate::support::{Case, assert_close, for_most_seeds, for_seeds, random_processor, unless_refused};
 
 #[test]
 fn one_more_joule_buys_the_slope() {
@@ -101,4 +101,31 @@ fn a_point_on_a_flat_stretch_is_at_its_low_end() {
         assert_close(last.time, 3.0, 1e-11);
         slope.iter().for_each(|point| assert_close(point.time, 5.0 + (208.0 - point.energy) / 6.0, 1e-9));
     }
+}
+
+#[test]
+fn the_breakpoints_of_many_cores_keep_their_digits() {
+    for_seeds(12, |rng, _| {
+        let (cores, start) = (rng.u32(100..200), [0.0, 1.7e9][rng.usize(..2)]);
+        let release: Vec<f64> =
+            (0..6 * cores).map(|job| start + f64::from(job / cores) + rng.f64()).collect();
+        let work: Vec<f64> =
+            (0..6 * cores).map(|job| f64::from(1 + job / cores) * (0.5 + rng.f64())).collect();
+        let core: Vec<u32> = (0..6 * cores).map(|job| job % cores).collect();
+        let jobs = Jobs::new(release, work).unwrap().with_core(core).unwrap();
+        let processor = match rng.u32(..3) {
+            0 => Processor::power_law(1.0, 1.5 + 2.0 * rng.f64()),
+            1 => Processor::radio(4.0, 1.0),
+            _ => Processor::table((1..40).map(f64::from).map(|step| (step.powi(2) / 9.0, step.powi(5)))),
+        };
+        let processor = processor.unwrap().with_idle_power(0.01 * f64::from(rng.u32(..2))).unwrap();
+        let curve = curve(&jobs, &processor.with_cores(cores as usize + 3).unwrap(), &Goal::new()).unwrap();
+        let points = curve.breakpoints();
+        assert!(points.len() > 50, "{}", points.len());
+        for point in &points[1..points.len() - 1] {
+            // One time alone is added up core by core.
+            let alone = curve.at_time(point.time).unwrap();
+            assert_close(point.energy, alone.energy, 1e-13);
+        }
+    });
 }

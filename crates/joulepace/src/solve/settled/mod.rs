@@ -7,6 +7,7 @@ pub(crate) mod latency;
 mod makespan;
 mod priced_hull;
 mod search;
+mod summing;
 mod tradeoff;
 
 use super::solution::Solution;

@@ -2,9 +2,10 @@
 
 use super::branches::{self, Branch, useful};
 use super::priced_hull::PricedHull;
+use super::summing::{Figure, sums_at};
 use crate::error::{Error, NoPlan, Result};
 use crate::model::{Lane, Problem, Windows};
-use crate::numeric::{ENERGY_ROUNDING, Sum, first_where};
+use crate::numeric::{ENERGY_ROUNDING, SAME_ENERGY, Sum, first_where};
 use crate::shape::Hull;
 
 /// A point on the curve.
@@ -101,25 +102,45 @@ impl Tradeoff {
         (self.of_all_cores(cheapest), self.of_all_cores(earliest))
     }
 
-    fn of_all_cores(&self, finish: f64) -> FinishSpot {
-        let Self { problem, frontiers, .. } = self;
-        let (power, ledger) = (problem.power(), problem.ledger());
-        let unused = (problem.cores() - frontiers.len()) as f64;
-        let mut idle_time = if unused > 0.0 { unused * (finish - problem.origin) } else { 0.0 };
-        let (mut energy, mut saving) = (ledger.after(finish), -unused * power.idle());
-        for frontier in frontiers {
-            let branch = frontier.branch_where(|branch| branch.finish(branch.fastest).value() > finish);
-            let speed = speed_to_finish(branch, finish);
-            let latest = frontier.latest();
-            energy += branch.energy(ledger, speed);
-            idle_time += frontier.first_release - problem.origin + (finish - latest).max(0.0);
-            saving += if finish < latest { power.saving_per_second(speed) } else { -power.idle() };
-        }
+    /// One core's energy until `finish`, and what a second more would save it.
+    #[inline]
+    fn of_core(&self, frontier: &Frontier, finish: Sum) -> [f64; 2] {
+        let (power, ledger) = (self.problem.power(), self.problem.ledger());
+        let branch = frontier.branch_where(|branch| branch.finish(branch.fastest).value() > finish.value());
+        let (speed, spare) = (speed_to_finish(branch, finish), finish.since(frontier.latest()));
+        let idle_time = frontier.first_release - self.problem.origin + spare.max(0.0);
+        let saving = if spare < 0.0 { power.saving_per_second(speed) } else { -power.idle() };
+        [branch.energy(ledger, speed) + ledger.idling(idle_time), saving]
+    }
+
+    /// The spot at which the cores that have jobs come to `energy` and `saving`.
+    fn with_unused_cores(&self, finish: f64, [energy, saving]: [Sum; 2]) -> FinishSpot {
+        let (problem, ledger) = (&self.problem, self.problem.ledger());
+        let unused = (problem.cores() - self.frontiers.len()) as f64;
+        let idle_time = if unused > 0.0 { unused * (finish - problem.origin) } else { 0.0 };
         FinishSpot {
             finish: finish.into(),
-            energy: energy + ledger.idling(idle_time),
-            saving: saving + ledger.power_after(),
+            energy: energy.value() + ledger.after(finish) + ledger.idling(idle_time),
+            saving: saving.value() - ledger.idling(unused) + ledger.power_after(),
         }
+    }
+
+    fn of_all_cores(&self, finish: f64) -> FinishSpot {
+        let cores = self.frontiers.iter().map(|frontier| self.of_core(frontier, finish.into()));
+        let add = |[energy, saving]: [Sum; 2], own: [f64; 2]| [energy + own[0], saving + own[1]];
+        self.with_unused_cores(finish, cores.fold(Default::default(), add))
+    }
+
+    /// As [`of_all_cores`](Self::of_all_cores) for each of the rising `finishes`.
+    fn of_all_cores_at(&self, finishes: &[f64]) -> impl Iterator<Item = FinishSpot> {
+        /// The slope of a custom power function is a difference, and has no more digits than this.
+        const SAME_SAVING: f64 = 1e-10;
+        let sums = sums_at(finishes, &self.frontiers, |frontier, finish| {
+            let [energy, saving] = self.of_core(frontier, finish);
+            [(energy, SAME_ENERGY), (saving, SAME_SAVING)]
+                .map(|(value, share)| Figure { value, tolerance: share * value.abs() })
+        });
+        finishes.iter().zip(sums).map(|(&finish, sums)| self.with_unused_cores(finish, sums))
     }
 
     /// The cheapest way to be done by `finish`, which is no earlier than [`Self::fastest`].
@@ -148,18 +169,22 @@ impl Tradeoff {
     pub(crate) fn breakpoints(&self) -> Vec<FinishSpot> {
         let (earliest, latest) = (self.fastest.finish.value(), self.cheapest.finish.value());
         let corners: Vec<f64> = self.problem.power().corner_speeds().collect();
+        let slower_than = |speed: f64| corners.partition_point(|&corner| corner < speed);
+        let changes = self.frontiers.iter().flat_map(|frontier| &frontier.branches).flat_map(|branch| {
+            let inside = corners[slower_than(branch.slowest)..slower_than(branch.fastest)].iter().copied();
+            let speeds = inside.chain([branch.slowest, branch.fastest]).filter(|speed| speed.is_normal());
+            speeds.map(move |speed| (branch, speed))
+        });
         let mut spots = vec![self.cheapest, self.fastest];
-        for branch in self.frontiers.iter().flat_map(|frontier| &frontier.branches) {
-            let inside =
-                corners.iter().copied().filter(|speed| (branch.slowest..branch.fastest).contains(speed));
-            for speed in inside.chain([branch.slowest, branch.fastest]).filter(|speed| speed.is_normal()) {
-                let finish = branch.finish(speed).value();
-                match self.only_core() {
-                    Some(_) => spots.push(spot_on(&self.problem, branch, speed)),
-                    None if earliest < finish && finish < latest => spots.push(self.of_all_cores(finish)),
-                    None => {}
-                }
-            }
+        if self.only_core().is_some() {
+            spots.extend(changes.map(|(branch, speed)| spot_on(&self.problem, branch, speed)));
+        } else {
+            let finishes = changes.map(|(branch, speed)| branch.finish(speed).value());
+            let mut finishes: Vec<f64> =
+                finishes.filter(|&finish| earliest < finish && finish < latest).collect();
+            finishes.sort_unstable_by(f64::total_cmp);
+            finishes.dedup();
+            spots.extend(self.of_all_cores_at(&finishes));
         }
         spots.retain(|spot| spot.energy.is_finite() && spot.finish.value().is_finite());
         spots.sort_by(|a, b| a.energy.total_cmp(&b.energy));
