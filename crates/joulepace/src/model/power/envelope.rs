@@ -84,21 +84,16 @@ impl PowerModel {
     }
 
     /// The most of `price * speed - power` over all that a core can do, idling included.
-    /// It goes by the real points, so a fault in the envelope cannot make a bound wrong.
     pub(crate) fn surplus(&self, price: f64) -> f64 {
         // A tie goes to the slower point: the rounding of a high power would add up over a long window.
-        let better = |best: f64, (speed, power): (f64, f64)| match price * speed - power {
-            gain if gain > best + tick(power, best) => gain,
-            _ => best,
-        };
         match &self.form {
             Form::Law(law) => {
                 let speed = self.speed_in_range(law.speed_of_slope(price));
-                better(-self.idle, (speed, self.static_power + law.power(speed)))
+                let power = self.static_power + law.power(speed);
+                let gain = price * speed - power;
+                if gain > tick(power, self.idle) - self.idle { gain } else { -self.idle }
             }
-            Form::Table(table) => {
-                table.points.iter().map(|point| (point.speed, point.power)).fold(-self.idle, better)
-            }
+            Form::Table(table) => table.surplus(price),
         }
     }
 

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::message;
 use crate::message::option;
+use crate::numeric::tick;
 
 /// One speed that a processor can run at, and the power it draws there.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,6 +72,8 @@ pub(super) struct Table {
     pub(super) points: Vec<OperatingPoint>,
     /// The lower convex envelope of the points and idling, which comes first as speed 0.
     pub(super) envelope: Vec<OperatingPoint>,
+    /// From each point of the envelope to the next. They never fall.
+    slopes: Vec<f64>,
 }
 
 impl Table {
@@ -87,7 +90,8 @@ impl Table {
             }
             envelope.push(point);
         }
-        Self { points, envelope }
+        let slopes = envelope.windows(2).map(|pair| slope(&pair[0], &pair[1])).collect();
+        Self { points, envelope, slopes }
     }
 
     /// The neighbours on the envelope with `slow.speed < speed <= fast.speed`, or the last two.
@@ -108,6 +112,18 @@ impl Table {
     pub(super) fn slope(&self, speed: f64) -> f64 {
         let (slow, fast) = self.around(speed);
         slope(slow, fast)
+    }
+
+    /// The most of `price * speed - power`, at the slowest point that has it but for rounding.
+    pub(super) fn surplus(&self, price: f64) -> f64 {
+        let gain = |point: &OperatingPoint| match point.speed {
+            0.0 => -point.power,
+            speed => price * speed - point.power,
+        };
+        let peak = self.slopes.partition_point(|&slope| slope < price);
+        let (most, power) = (gain(&self.envelope[peak]), self.envelope[peak].power);
+        let is_less = |point: &OperatingPoint| most > gain(point) + tick(power, gain(point));
+        gain(&self.envelope[self.envelope[..peak].partition_point(is_less)])
     }
 
     /// The fastest of the points with the least energy per unit of work.
@@ -137,4 +153,30 @@ impl Table {
 
 fn slope(slow: &OperatingPoint, fast: &OperatingPoint) -> f64 {
     (fast.power - slow.power) / (fast.speed - slow.speed)
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+
+    #[test]
+    fn the_surplus_is_the_most_that_any_point_gains() {
+        for seed in 0..300 {
+            let mut rng = Rng::with_seed(seed);
+            let (count, bend, noise) = (rng.u32(1..200), rng.u32(..2), rng.u32(..2));
+            let mut point = |step: u32| {
+                let speed = 0.1 * f64::from(step);
+                let off_the_line = f64::from(bend) * speed * speed + f64::from(noise) * rng.f64();
+                OperatingPoint::new(speed, 0.3 + 1.7 * speed + off_the_line)
+            };
+            let table = Table::new((1..=count).map(&mut point).collect(), 0.3);
+            for price in table.slopes.iter().copied().chain([-1.0, 0.0, 1.7, 50.0 * rng.f64()]) {
+                let gains = table.points.iter().map(|point| price * point.speed - point.power);
+                let most = gains.fold(-0.3, f64::max);
+                assert!((table.surplus(price) - most).abs() <= tick(most, 1e3), "seed {seed}");
+            }
+        }
+    }
 }
