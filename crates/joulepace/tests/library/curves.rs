@@ -107,8 +107,10 @@ fn a_point_on_a_flat_stretch_is_at_its_low_end() {
 fn the_breakpoints_of_many_cores_keep_their_digits() {
     for_seeds(12, |rng, _| {
         let (cores, start) = (rng.u32(100..200), [0.0, 1.7e9][rng.usize(..2)]);
-        let release: Vec<f64> =
+        let mut release: Vec<f64> =
             (0..6 * cores).map(|job| start + f64::from(job / cores) + rng.f64()).collect();
+        // A makespan then gives its finish back exactly.
+        release[0] = start;
         let work: Vec<f64> =
             (0..6 * cores).map(|job| f64::from(1 + job / cores) * (0.5 + rng.f64())).collect();
         let core: Vec<u32> = (0..6 * cores).map(|job| job % cores).collect();

@@ -106,7 +106,7 @@ impl Tradeoff {
     #[inline]
     fn of_core(&self, frontier: &Frontier, finish: Sum) -> [f64; 2] {
         let (power, ledger) = (self.problem.power(), self.problem.ledger());
-        let branch = frontier.branch_where(|branch| branch.finish(branch.fastest).value() > finish.value());
+        let branch = frontier.branch_where(|branch| branch.finish(branch.fastest).since(finish) > 0.0);
         let (speed, spare) = (speed_to_finish(branch, finish), finish.since(frontier.latest()));
         let idle_time = frontier.first_release - self.problem.origin + spare.max(0.0);
         let saving = if spare < 0.0 { power.saving_per_second(speed) } else { -power.idle() };
