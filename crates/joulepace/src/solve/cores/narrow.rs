@@ -11,8 +11,10 @@ use crate::model::Aim;
 /// A gap above this is wide.
 const WIDE: f64 = 0.015;
 
-/// The moves for each job in a pass, the most rounds, and the jobs that all rounds handle together.
-const MOVES_PER_JOB: usize = 3;
+/// The moves for each job in a pass, round by round. The last holds for all further rounds.
+const MOVES_PER_JOB: [usize; 3] = [3, 6, 9];
+
+/// The most rounds, and the jobs that all of them handle together.
 const MOST_ROUNDS: usize = 8;
 const HANDLED: usize = 800_000;
 
@@ -49,9 +51,10 @@ impl Assigner<'_> {
         let slabs = Slabs { target: &target, machine: &self.problem.machine };
         let mut assignment = self.cheaper_start(&target, best);
         for round in 0..rounds {
+            let moves = MOVES_PER_JOB[round.min(MOVES_PER_JOB.len() - 1)] * self.jobs.len();
             // Passes are numbered on from the first search's, so that they try other moves.
             for pass in (MOST_PASSES + round * PASSES_PER_ROUND..).take(PASSES_PER_ROUND) {
-                slabs.improve(&mut assignment, MOVES_PER_JOB * self.jobs.len(), pass);
+                slabs.improve(&mut assignment, moves, pass);
             }
             let before = best.value;
             self.offer(aim, &assignment, best);

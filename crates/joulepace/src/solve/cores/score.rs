@@ -153,7 +153,7 @@ impl<'p> Scorer<'p> {
             let running = if speed == ideal { seconds } else { work / speed };
             score.overload += self.overload(work, ideal);
             score.energy += running * power.mean_power(speed);
-            (busy, now, rest) = (busy + running, now + seconds, &rest[jobs..]);
+            (busy, now, rest) = (busy + running.min(seconds), now + seconds, &rest[jobs..]);
         }
         score.energy += self.ledger.idling(self.end - all.release[0] - busy);
         score
