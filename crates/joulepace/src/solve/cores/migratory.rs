@@ -24,7 +24,7 @@ struct Tenant {
 }
 
 /// Jobs in release order whose speeds depend on no others.
-struct Group {
+struct Rivals {
     tenants: Vec<Tenant>,
     slots: Vec<Slot>,
 }
@@ -32,7 +32,7 @@ struct Group {
 /// The speeds, with 0 for a job that is never due. No window may be empty. `None` if the windows
 /// hold more than `most_pairs` slots in all, or the steps run out.
 pub(super) fn speeds(windows: Windows<'_>, cores: usize, most_pairs: usize) -> Option<Vec<f64>> {
-    let all = Group::of(windows, cores);
+    let all = Rivals::of(windows, cores);
     let pairs = all.tenants.iter().fold(0_usize, |pairs, tenant| pairs.saturating_add(tenant.slots.len()));
     if pairs > most_pairs {
         return None;
@@ -40,7 +40,7 @@ pub(super) fn speeds(windows: Windows<'_>, cores: usize, most_pairs: usize) -> O
     let (mut speeds, mut groups) = (vec![0.0; windows.len()], Vec::new());
     let mut flow = Flow::new(STEPS_PER_PAIR * pairs);
     contested(all.tenants, &all.slots, &mut groups);
-    while let Some(Group { mut tenants, mut slots }) = groups.pop() {
+    while let Some(Rivals { mut tenants, mut slots }) = groups.pop() {
         let work = |tenant: &Tenant| windows.work[tenant.job];
         let shared: f64 = slots.iter().map(|slot| slot.seconds * slot.cores as f64).sum();
         let own: f64 = tenants.iter().map(|tenant| tenant.own_seconds).sum();
@@ -61,7 +61,7 @@ pub(super) fn speeds(windows: Windows<'_>, cores: usize, most_pairs: usize) -> O
     speeds.iter().all(|speed| speed.is_finite()).then_some(speeds)
 }
 
-impl Group {
+impl Rivals {
     fn of(windows: Windows<'_>, cores: usize) -> Self {
         let jobs = || (0..windows.len()).filter(|&job| windows.due(job).is_finite());
         let mut cuts: Vec<f64> = jobs().map(|job| windows.release[job]).collect();
@@ -87,7 +87,7 @@ fn open_counts(tenants: &[Tenant], slots: usize) -> Vec<usize> {
 }
 
 /// Hands out the slots that have cores enough for all, and adds the groups that compete for the others.
-fn contested(tenants: Vec<Tenant>, slots: &[Slot], groups: &mut Vec<Group>) {
+fn contested(tenants: Vec<Tenant>, slots: &[Slot], groups: &mut Vec<Rivals>) {
     let open = open_counts(&tenants, slots.len());
     let (mut kept, mut places, mut free) = (Vec::new(), vec![0], Vec::with_capacity(slots.len()));
     for (slot, open) in slots.iter().zip(open) {
@@ -97,7 +97,7 @@ fn contested(tenants: Vec<Tenant>, slots: &[Slot], groups: &mut Vec<Group>) {
     }
     let (mut current, mut covered) = (Vec::new(), 0..0);
     let mut close = |tenants: Vec<Tenant>, covered: Range<usize>| {
-        groups.extend((!tenants.is_empty()).then(|| Group { tenants, slots: kept[covered].to_vec() }));
+        groups.extend((!tenants.is_empty()).then(|| Rivals { tenants, slots: kept[covered].to_vec() }));
     };
     for Tenant { job, slots, own_seconds } in tenants {
         let own_seconds = own_seconds + free[slots.clone()].iter().sum::<f64>();

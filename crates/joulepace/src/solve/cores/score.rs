@@ -50,13 +50,13 @@ impl Batch {
 
 /// Some jobs' work, and the time from a block's start to a release or due time.
 #[derive(Clone, Copy)]
-struct Reach {
+struct Chord {
     jobs: usize,
     work: f64,
     seconds: f64,
 }
 
-impl Reach {
+impl Chord {
     #[inline]
     fn is_faster_than(self, other: Self) -> bool {
         self.work * other.seconds > other.work * self.seconds
@@ -67,16 +67,16 @@ impl Batch {
     /// The first stretch of one speed for `jobs` from `now`. Due times ask for a least speed and
     /// releases allow a most. Where the two cross, the stretch ends at the limit that came first.
     #[inline]
-    fn first_block(&self, now: f64, jobs: &[u32]) -> Reach {
-        let mut least = Reach { jobs: 1, work: 0.0, seconds: 1.0 };
-        let mut most = Reach { jobs: 1, work: 1.0, seconds: 0.0 };
+    fn first_block(&self, now: f64, jobs: &[u32]) -> Chord {
+        let mut least = Chord { jobs: 1, work: 0.0, seconds: 1.0 };
+        let mut most = Chord { jobs: 1, work: 1.0, seconds: 0.0 };
         let mut work = 0.0;
         for (place, &job) in jobs.iter().enumerate() {
             work += self.work[job as usize];
             let due = self.due[job as usize];
             let next = jobs.get(place + 1).map_or(due, |&next| self.release[next as usize]);
-            let by_due = Reach { jobs: place + 1, work, seconds: due - now };
-            let by_next = Reach { seconds: if next < due { next } else { due } - now, ..by_due };
+            let by_due = Chord { jobs: place + 1, work, seconds: due - now };
+            let by_next = Chord { seconds: if next < due { next } else { due } - now, ..by_due };
             if by_due.is_faster_than(most) {
                 return most;
             } else if least.is_faster_than(by_next) {
@@ -147,7 +147,7 @@ impl<'p> Scorer<'p> {
         let (mut now, mut rest) = (f64::NEG_INFINITY, jobs);
         while let Some(&first) = rest.first() {
             now = now.max(all.release[first as usize]);
-            let Reach { jobs, work, seconds } = all.first_block(now, rest);
+            let Chord { jobs, work, seconds } = all.first_block(now, rest);
             let ideal = work / seconds;
             let speed = power.running_speed(ideal);
             let running = if speed == ideal { seconds } else { work / speed };
