@@ -12,6 +12,7 @@ import in_memory
 import kernel_traces
 import own_curves
 import prices
+import several_cores
 import sleeping
 import whole_process
 
@@ -28,6 +29,7 @@ SECTIONS: dict[str, Callable[[Path], None]] = {
     "files": whole_process.files,
     "compare": whole_process.policies,
     "cores": whole_process.cores,
+    "gaps": lambda _: several_cores.gaps(),
     "memory": whole_process.memory,
     "audit": kernel_traces.audit,
 }

@@ -67,7 +67,7 @@ pub use compare::{Comparison, Governor, LeftOut, Outcome, Policy, Setting, compa
 pub use compare::{RecordedCluster, Thread};
 pub use curve::{Curve, CurvePoint, MAX_POINTS, curve};
 pub use error::{Error, NoPlan, Overload, Result};
-pub use fit::*;
+pub use fit::{FittedPoint, FittedTable, Measurement, fit};
 pub use model::{
     Goal, Jobs, MAX_JOBS, Objective, OperatingPoint, Piece, Price, Processor, SleepState, State, Stretch,
 };

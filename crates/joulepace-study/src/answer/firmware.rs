@@ -150,8 +150,8 @@ fn wakings(study: &Study, plan: &Plan<'_>) -> String {
     let all = study.wording.text(&option("speeds").into());
     match instants.len() {
         0 => "sleep once the work is done".to_owned(),
-        ..=LISTED_WAKINGS if study.processor.cores() == 1 => format!("{wake} at {first}"),
-        ..=LISTED_WAKINGS => format!("{wake} at {first} ({all} has every core)"),
+        1..=LISTED_WAKINGS if study.processor.cores() == 1 => format!("{wake} at {first}"),
+        1..=LISTED_WAKINGS => format!("{wake} at {first} ({all} has every core)"),
         _ => {
             // The ends of the horizon have pauses of their own.
             let [short, long] = [1, 19].map(|step| pauses[step * pauses.len() / 20]);
