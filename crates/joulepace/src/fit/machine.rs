@@ -1,6 +1,6 @@
 //! The shape of a machine's power over frequency: the mean of some tables, made to rise.
 
-use super::grid::{Frequencies, Sample, anchors, way};
+use super::grid::{Frequencies, Sample, anchors};
 
 pub(super) struct MachineCurve<'g> {
     grid: &'g Frequencies,
@@ -37,16 +37,35 @@ impl<'g> MachineCurve<'g> {
     }
 
     /// The power at `frequency`, on this curve shifted and stretched to pass through both anchors.
-    pub(super) fn power(&self, anchors @ (low, high): (Sample, Sample), frequency: f64) -> f64 {
+    ///
+    /// The stretch is the anchors' rise over the curve's. Where the curve hardly rises, that is noise over
+    /// noise, and gives way to the plain ratio of the workload's power to the curve's.
+    pub(super) fn power(&self, (low, high): (Sample, Sample), frequency: f64) -> f64 {
+        /// A rise of this share stands clear of a power meter's noise.
+        const CLEAR: f64 = 0.1;
+        /// The least and most stretch beyond the anchors, as multiples of the ratio.
+        const BOUNDS: (f64, f64) = (0.25, 2.0);
+
+        if frequency == low.frequency {
+            return low.power;
+        }
+        let (from, here, to) = (self.at(low.frequency), self.at(frequency), self.at(high.frequency));
+        let over = |above: f64, below: f64| if below > 0.0 { above / below } else { 0.0 };
         let rise = high.power - low.power;
-        let along = way(anchors, frequency, |frequency| self.at(frequency));
+        let (stretch, ratio) = (over(rise, to - from), over(high.power, to));
+        let trust = over(to - from, CLEAR * to).min(1.0).powi(2);
+        let tempered = |stretch: f64| trust * stretch + (1.0 - trust) * ratio;
+        let beyond = tempered(stretch.max(BOUNDS.0 * ratio).min(BOUNDS.1 * ratio));
         if frequency < low.frequency {
             // Frequency times the square of voltage falls no faster than the cube of frequency.
-            (low.power + along * rise.max(0.0)).max(low.power * (frequency / low.frequency).powi(3))
+            (low.power + beyond * (here - from)).max(low.power * (frequency / low.frequency).powi(3))
         } else if frequency > high.frequency {
-            high.power + (along - 1.0) * rise.max(0.0)
+            high.power + beyond * (here - to)
         } else {
-            low.power + along * rise
+            // What the curve does not explain of the rise is spread evenly over frequency.
+            let followed = tempered(stretch).max(stretch.min(0.0)).min(stretch.max(0.0));
+            let along = (frequency - low.frequency) / (high.frequency - low.frequency);
+            low.power + followed * (here - from) + (rise - followed * (to - from)) * along
         }
     }
 

@@ -18,13 +18,15 @@ use self::machine::MachineCurve;
 use self::predict::Predictor;
 use crate::error::{Error, Result};
 use crate::message;
-use crate::message::option;
+use crate::message::{Message, option};
 use crate::model::OperatingPoint;
 
 /// As many rows as a power file may have.
 const MAX_FITTED_POINTS: usize = 1_000_000;
 /// How many workloads lend their shape, where no curve is given. More would change it little.
 const MAX_GUIDES: usize = 16;
+/// How many workloads a refusal explains before it only counts.
+const MAX_FAULTS_TOLD: usize = 8;
 
 /// One run of a workload at one frequency.
 #[derive(Clone, Debug, PartialEq)]
@@ -140,7 +142,7 @@ pub fn fit(runs: &[Measurement], machine: &[&[OperatingPoint]]) -> Result<Vec<Fi
             " has under two frequencies; {remedy}"
         )));
     }
-    workloads.iter().try_for_each(|(name, samples)| check(name, samples, &machine))?;
+    check(&workloads, &machine)?;
 
     let given = (!machine.is_empty()).then(|| MachineCurve::new(&grid, machine.iter().map(Vec::as_slice)));
     let offered = Frequencies::new(machine.iter().flatten());
@@ -192,8 +194,25 @@ fn as_samples(table: &[OperatingPoint]) -> Result<Vec<Sample>> {
     table.iter().map(sample).collect()
 }
 
-/// Refuses a workload that cannot be fitted.
-fn check(name: &str, samples: &[Sample], machine: &[Vec<Sample>]) -> Result<()> {
+/// Refuses the runs if any workload cannot be fitted, and tells of all such at once.
+fn check(workloads: &[(&str, Vec<Sample>)], machine: &[Vec<Sample>]) -> Result<()> {
+    let mut faults = workloads.iter().filter_map(|(name, samples)| fault(name, samples, machine));
+    let told: Vec<Message> = faults.by_ref().take(MAX_FAULTS_TOLD).collect();
+    let (untold, total) = (faults.count(), workloads.len());
+    let bad = told.len() + untold;
+    let Some(text) = told.into_iter().reduce(|text, next| message!(text, ". Also, ", next)) else {
+        return Ok(());
+    };
+    let more = if untold > 0 { format!(". Nor can {untold} more") } else { String::new() };
+    let whose = if bad == 1 { "its" } else { "their" };
+    let remedy = match total - bad {
+        0 => String::new(),
+        good => format!(". Without {whose} runs, {good} of the {total} workloads can be fitted"),
+    };
+    Err(Error::invalid(message!(text, "{more}{remedy}")))
+}
+
+fn fault(name: &str, samples: &[Sample], machine: &[Vec<Sample>]) -> Option<Message> {
     /// Runs that wait only for memory take the same time at any clock, give or take this much.
     const NOISE: f64 = 0.1;
 
@@ -219,9 +238,9 @@ fn check(name: &str, samples: &[Sample], machine: &[Vec<Sample>]) -> Result<()> 
             " goes from {first} to {last}; {remedy}"
         )
     } else {
-        return Ok(());
+        return None;
     };
-    Err(Error::invalid(message!("workload {name:?} cannot be fitted: ", cause)))
+    Some(message!("workload {name:?} cannot be fitted: ", cause))
 }
 
 fn megahertz(hertz: f64) -> String {

@@ -5,50 +5,57 @@ use super::machine::MachineCurve;
 
 /// A workload whose power is within this share of a capped machine's is held by the same cap.
 const AT_THE_CAP: f64 = 0.1;
+/// A run that got this share of the clock that was asked for was not held back.
+const FULL_CLOCK: f64 = 0.98;
 
 pub(super) struct Predictor<'p> {
     /// At least two, by rising frequency.
     samples: &'p [Sample],
     curve: &'p MachineCurve<'p>,
-    /// The highest clock that the workload really gets.
-    ceiling: f64,
+    /// The clock from which a power cap holds the workload, or infinity.
+    knee: f64,
 }
 
 impl<'p> Predictor<'p> {
     pub(super) fn new(samples: &'p [Sample], curve: &'p MachineCurve<'p>) -> Self {
         let (first, last) = (samples[0], samples[samples.len() - 1]);
-        let is_held = (last.power / curve.at(last.frequency) - 1.0).abs() <= AT_THE_CAP;
-        let ceiling = curve.capped_from.filter(|&knee| is_held && first.frequency < knee);
-        Self { samples, curve, ceiling: ceiling.unwrap_or(f64::INFINITY) }
+        let is_at_cap = (last.power / curve.at(last.frequency) - 1.0).abs() <= AT_THE_CAP;
+        let outran = |knee: f64| least_clock((first, last)) > knee.max(FULL_CLOCK * last.frequency);
+        let knee = curve.capped_from.filter(|&knee| is_at_cap && first.frequency < knee && !outran(knee));
+        Self { samples, curve, knee: knee.unwrap_or(f64::INFINITY) }
     }
 
     pub(super) fn is_throttled(&self) -> bool {
-        self.ceiling.is_finite()
+        self.knee.is_finite()
     }
 
     pub(super) fn at(&self, frequency: f64) -> Sample {
         self.through(anchors(self.samples, frequency), frequency)
     }
 
-    fn cycle(&self, frequency: f64) -> f64 {
-        1.0 / frequency.min(self.ceiling)
+    /// The length of a cycle at each clock that is asked for, as far as these two runs tell.
+    fn cycle(&self, runs @ (low, _): (Sample, Sample)) -> impl Fn(f64) -> f64 + Copy {
+        let ceiling = if low.frequency < self.knee { self.knee.max(least_clock(runs)) } else { self.knee };
+        move |frequency| 1.0 / frequency.min(ceiling)
     }
 
     fn through(&self, anchors @ (low, high): (Sample, Sample), frequency: f64) -> Sample {
-        let mut time = low.time + (high.time - low.time) * way(anchors, frequency, |it| self.cycle(it));
+        let cycle = self.cycle(anchors);
+        let mut time = low.time + (high.time - low.time) * way(anchors, frequency, cycle);
         if let Some(end) =
             (frequency < low.frequency).then_some(low).or((frequency > high.frequency).then_some(high))
         {
             // Beyond the runs, noise must not take time outside what all stall and no stall would give.
-            let unstalled = end.time * self.cycle(frequency) / self.cycle(end.frequency);
+            let unstalled = end.time * cycle(frequency) / cycle(end.frequency);
             time = time.max(end.time.min(unstalled)).min(end.time.max(unstalled));
         }
         Sample { frequency, time, power: self.curve.power(anchors, frequency) }
     }
 
     pub(super) fn stall_share(&self, top: f64) -> f64 {
-        let time = trend(self.samples, |frequency| self.cycle(frequency));
-        if time(0.0) <= 0.0 { 0.0 } else { time(0.0) / time(self.cycle(top)).max(time(0.0)) }
+        let cycle = self.cycle((self.samples[0], self.samples[self.samples.len() - 1]));
+        let time = trend(self.samples, cycle);
+        if time(0.0) <= 0.0 { 0.0 } else { time(0.0) / time(cycle(top)).max(time(0.0)) }
     }
 
     /// The median and the worst error in energy of each inner run, predicted from its neighbours.
@@ -62,6 +69,11 @@ impl<'p> Predictor<'p> {
         let worst = *errors.last()?;
         Some((errors[errors.len() / 2].midpoint(errors[(errors.len() - 1) / 2]), worst))
     }
+}
+
+/// The least clock that the higher run really had, since time falls no faster than 1 / f.
+fn least_clock((low, high): (Sample, Sample)) -> f64 {
+    low.frequency * (low.time / high.time)
 }
 
 /// The share by which time grows from the lowest frequency to the highest, on the trend of all runs.

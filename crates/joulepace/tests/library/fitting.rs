@@ -74,6 +74,44 @@ fn a_workload_at_the_power_cap_gains_no_speed_above_it() {
 }
 
 #[test]
+fn a_power_cap_never_makes_time_fall_faster_than_the_clock_rises() {
+    let capped = [100.0, 180.0, 300.0, 300.0, 300.0];
+    // A run five times as fast had all of its 5 GHz, and one four times as fast at least 4 GHz.
+    for (last, times, is_throttled) in
+        [(12.0, [60.0, 30.0, 20.0, 15.0, 12.0], false), (15.0, [60.0, 30.0, 20.0, 15.0, 15.0], true)]
+    {
+        let table = one(&[(1.0, 60.0, 100.0), (5.0, last, 300.0)], &capped);
+        assert_points(&table, &times.into_iter().zip(capped).collect::<Vec<_>>());
+        assert_eq!(table.is_throttled, is_throttled);
+    }
+}
+
+#[test]
+fn noise_in_two_runs_or_the_curve_does_not_run_away_with_power() {
+    let power = |low: f64, high: f64, curve: &[f64], place: usize| {
+        one(&[(1.0, 3.0, low), (3.0, 1.0, high)], curve).points[place].power
+    };
+    // Where the curve is flat between the runs, it is scaled by its ratio to the higher one.
+    assert_near(power(40.0, 50.0, &[100.0, 100.0, 100.0, 160.0], 3), 80.0);
+    assert!((power(40.0, 50.0, &[99.9, 100.0, 100.0, 160.0], 3) - 80.0).abs() < 0.1);
+    assert!((power(40.0, 50.0, &[99.9, 100.0, 100.0, 160.0], 1) - 45.0).abs() < 0.1);
+    // The curve gains 60%, so the workload gains from a quarter of that to twice that.
+    assert_near(power(51.0, 50.0, &[80.0, 90.0, 100.0, 160.0], 3), 50.0 * 1.15);
+    assert_near(power(10.0, 50.0, &[80.0, 90.0, 100.0, 160.0], 3), 50.0 * 2.2);
+}
+
+#[test]
+fn a_refusal_tells_of_every_bad_workload() {
+    let mut all = runs("good", &[(1.0, 2.0, 1.0), (2.0, 1.0, 2.0)]);
+    all.extend(runs("slower", &[(1.0, 1.0, 1.0), (2.0, 2.0, 2.0)]));
+    all.extend((1..=9).flat_map(|number| runs(&format!("lone{number}"), &[(1.0, 1.0, 1.0)])));
+    let message = fit(&all, &[]).unwrap_err().to_string();
+    for part in ["\"slower\"", "time grows", "\"lone7\"", "Nor can 2 more", "1 of the 11 workloads"] {
+        assert!(message.contains(part), "{message}");
+    }
+}
+
+#[test]
 fn without_a_curve_the_other_workloads_give_the_shape() {
     let few = runs("few", &[(1.0, 7.0, 50.0), (3.0, 3.0, 130.0)]);
     let sweep = runs("sweep", &[(1.0, 6.0, 100.0), (2.0, 3.0, 150.0), (3.0, 2.0, 300.0)]);
