@@ -59,6 +59,8 @@ pub struct CpuTable {
     /// Whether its power is on a scale that is not watts.
     #[doc(hidden)]
     pub is_abstract: bool,
+    /// While rows are read, the places of the points that are marked as extrapolated, rising.
+    pub(super) extrapolated: Vec<usize>,
 }
 
 /// The runs that were averaged into one point. A spread is the most less the least, over the mean.
@@ -108,6 +110,7 @@ impl CpuTable {
             numbering: Numbering::Sample,
             device_names: Vec::new(),
             is_abstract: false,
+            extrapolated: Vec::new(),
         }
     }
 

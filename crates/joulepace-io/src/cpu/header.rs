@@ -13,7 +13,7 @@ const NAMES: [(Purpose, &[&str]); 13] = [
     (Cpus, &["cpus", "relatedcpus", "affectedcpus"]),
     (Speed, &["speed"]),
     (Throughput, &["throughput", "rate", "bitrate", "performance"]),
-    (Frequency, &["frequency", "freq", "clock", "clockspeed", "cpufreq", "cpufrequency"]),
+    (Frequency, &["frequency", "freq", "clock", "clockspeed", "cpufreq", "cpufrequency", "coref"]),
     (Power, &["power", "averagepower", "avgpower", "meanpower", "powerdraw", "cpupower"]),
     (Current, &["current", "currenta", "idd", "idda", "icc", "supplycurrent", "averagecurrent"]),
     (PowerLimit, &["powerlimit", "powercap"]),
@@ -54,9 +54,9 @@ pub(super) fn is_known(column: &Column, named: &[CpuColumn]) -> bool {
 
 /// A column's name without its unit, and the unit. Some are headed by nothing else: `MHz`, `watts`.
 fn stem_and_unit(column: &Column) -> (String, Option<&str>) {
-    // The `a` of `power_a` beside `power_b` is no ampere.
+    // The `a` of `power_a` beside `power_b` is no ampere, and the `F` of `coreF` no flop.
     let is_unit = |word: &str| {
-        !word.eq_ignore_ascii_case("a") && [Power, Speed].iter().any(|purpose| purpose.unit(word).is_some())
+        !matches!(word, "a" | "A" | "f" | "F") && [Power, Speed].iter().any(|it| it.unit(word).is_some())
     };
     match column.stem_and_unit(is_unit) {
         _ if is_unit(&column.name) => (String::new(), Some(&column.name)),

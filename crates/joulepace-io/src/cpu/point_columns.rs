@@ -12,7 +12,7 @@ use super::options::CpuOptions;
 use super::options::Purpose::*;
 use super::repeats::Labels;
 use crate::Error;
-use crate::error::{message, option};
+use crate::error::{message, option, quoted};
 use crate::table::{Row, Table};
 use crate::units::{Electrical, Scale};
 
@@ -40,6 +40,8 @@ pub(super) struct PointColumns<'a> {
     time: Option<Measure>,
     frequency: Option<Measure>,
     power_limit: Option<Measure>,
+    /// The marks of a table that `fit` wrote.
+    extrapolated: Option<usize>,
     /// Where rows with the same setting are averaged.
     labels: Option<Labels>,
 }
@@ -82,6 +84,7 @@ impl<'a> PointColumns<'a> {
             _ => header.all(TableName).map(|column| column.index).collect(),
         };
         let cpus = header.first(Cpus).map(|column| column.index);
+        let extrapolated = header.file.columns.iter().position(|column| column.key() == "extrapolated");
         let measures = [Some(&speed), Some(&power), time.as_ref(), frequency.as_ref(), power_limit.as_ref()];
         let used: Vec<_> =
             measures.iter().flatten().map(|it| it.index).chain(naming.clone()).chain(cpus).collect();
@@ -98,6 +101,7 @@ impl<'a> PointColumns<'a> {
             time,
             frequency,
             power_limit,
+            extrapolated,
             labels,
         };
         if are_runs || options.for_fit {
@@ -205,6 +209,11 @@ impl<'a> PointColumns<'a> {
             let own_clock = (table.speed_unit.as_deref() == Some("Hz")).then_some(speed);
             point.frequency = setting(&self.frequency, false)?.or(own_clock);
             point.power_limit = setting(&self.power_limit, needs_limit)?;
+            let is_true =
+                |column| ["true", "yes", "1"].iter().any(|it| row.text(column).eq_ignore_ascii_case(it));
+            if self.extrapolated.is_some_and(is_true) {
+                table.extrapolated.push(table.points.len());
+            }
             table.points.push(point);
             labels.extend(self.labels.iter().flat_map(|labels| labels.read(row)));
         } else if let Some(earlier) = table.idle_power.replace(power).filter(|&earlier| earlier != power) {
@@ -233,6 +242,7 @@ impl<'a> PointColumns<'a> {
         mut table: CpuTable,
         labels: &[u64],
     ) -> Result<CpuTable, Error> {
+        note_extrapolated(name, &mut table);
         if let Some(columns) = &self.labels {
             columns.average(file, labels, self.are_runs, name, &mut table)?;
         }
@@ -262,4 +272,24 @@ impl<'a> PointColumns<'a> {
         }
         Ok(table)
     }
+}
+
+/// A plan uses extrapolated points as it does any others, so their reader must know.
+fn note_extrapolated(name: &str, table: &mut CpuTable) {
+    let marked = std::mem::take(&mut table.extrapolated);
+    if marked.is_empty() {
+        return;
+    }
+    let others = table.points.iter().enumerate().filter(|(place, _)| marked.binary_search(place).is_err());
+    let megahertz = others.filter_map(|(_, point)| Some(point.frequency? / 1e6));
+    let range = match (megahertz.clone().reduce(f64::min), megahertz.reduce(f64::max)) {
+        (Some(low), Some(high)) => format!(" from runs at {low} to {high} MHz"),
+        _ => String::new(),
+    };
+    let (count, total, name) = (marked.len(), table.points.len(), quoted(name));
+    let verb = if count == 1 { "is" } else { "are" };
+    table.note(format!(
+        "{count} of the {total} points of {name} {verb} extrapolated{range}, and may be far off; \
+         fit it again with runs at the lowest and highest frequency"
+    ));
 }

@@ -69,6 +69,7 @@ fn summary(table: &FittedTable) -> String {
         0.0 => String::new(),
         share => format!(", {} less than at {}", show::percent(share), hertz(top)),
     };
+    let doubt = if best.extrapolated { " That point is extrapolated; measure a run there." } else { "" };
     let error = match table.leave_one_out.map(|(median, worst)| [median, worst].map(show::percent)) {
         None => "A third run would tell how far off the fit is.".to_owned(),
         Some([median, worst]) if median == worst => {
@@ -82,7 +83,7 @@ fn summary(table: &FittedTable) -> String {
     };
     format!(
         "{}: {} of {} frequencies measured; {} of the time at {} is stall.\n\n{rows}\n\
-         A run takes the least energy at {}{gain}.\n{error}\n",
+         A run takes the least energy at {}{gain}.{doubt}\n{error}\n",
         show::name(&table.name),
         show::count(table.points.iter().filter(|point| point.measured).count()),
         show::count(table.points.len()),

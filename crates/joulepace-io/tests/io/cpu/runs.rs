@@ -108,3 +108,31 @@ fn fitted_tables_are_read_back_exactly() {
     }
     assert!(written(&["Chat", "chat"]).unwrap_err().to_string().contains("rename"));
 }
+
+#[test]
+fn extrapolated_points_are_noted_with_the_range_of_the_runs() {
+    let runs = [("part", 2e9), ("part", 3e9), ("whole", 1e9), ("whole", 4e9)]
+        .map(|(name, hertz)| Measurement::new(name, hertz, 1e9 / hertz, hertz / 1e8));
+    let mut text = Vec::new();
+    write_tables(&mut text, &fit(&runs, &[]).unwrap(), Some(1.0)).unwrap();
+    let text = String::from_utf8(text).unwrap();
+    for text in [text.replace("true", "TRUE"), text] {
+        let tables = read(&text);
+        assert_noted(
+            &tables[0],
+            "2 of the 4 points of \"part\" are extrapolated from runs at 2000 to 3000 MHz",
+        );
+        assert_eq!(tables[1].notes, [""; 0]);
+    }
+}
+
+#[test]
+fn a_header_s_last_f_is_no_unit() {
+    let content = ",appName,coreF,memF,time/ms,power/W\n0,a,900,5000,2000,36\n1,a,1800,6000,500,72\n";
+    for (columns, top) in [(&[][..], 1.8e9), (&["frequency=coreF"], 1.8e9), (&["frequency=memF"], 6e9)] {
+        let table = &read_as(content, columns).unwrap()[0];
+        assert_eq!(pairs(table), [(0.5, 36.0), (2.0, 72.0)]);
+        assert_eq!((table.name.as_str(), table.points[1].frequency), ("a", Some(top)));
+    }
+    assert_eq!(names(&read_as(content, &["table=appName", "table=memF"]).unwrap()), ["a/5000", "a/6000"]);
+}
