@@ -16,6 +16,7 @@ MILLION = 1_000_000
 # Seconds from the last release to the finish.
 TAIL = 0.5
 LATENCY = 20.0
+LATENCIES = (2.0, LATENCY, 2000.0)
 
 
 def planning(release: Floats, work: Floats, **goal: Any) -> Callable[[], float]:
@@ -45,7 +46,7 @@ def budget() -> None:
             costs(name, ours, "summing both arrays", sums, 2)
         else:
             costs(name, ours, "scipy isotonic", scipy, 1.5)
-            costs(name, ours, "summing both arrays", sums)
+            costs(name, ours, "summing both arrays", sums, 4)
     small, large = (
         planning(*workloads.steady(count), budget=1.2 * count) for count in (10 * MILLION, 100 * MILLION)
     )
@@ -54,12 +55,14 @@ def budget() -> None:
 
 
 def latency() -> None:
-    heading("A latency limit of 20 s, 10 million jobs")
+    heading("Latency limits, 10 million jobs")
     for name, make in ARRIVALS.items():
         release, work = make(10 * MILLION)
         isotonic, _ = peers.isotonic(release, work, float(release[-1]) + TAIL)
-        ours, scipy = side_by_side(planning(release, work, max_latency=LATENCY), isotonic)
-        costs(name, ours, "scipy isotonic", scipy, 3)
+        calls = [planning(release, work, max_latency=limit) for limit in LATENCIES]
+        *times, scipy = side_by_side(*calls, isotonic)
+        for limit, ours in zip(LATENCIES, times, strict=True):
+            costs(f"{name}, {limit:,.0f} s", ours, "scipy isotonic", scipy, 1)
 
 
 def nested() -> None:

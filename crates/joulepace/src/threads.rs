@@ -62,7 +62,7 @@ pub fn available() -> usize {
 }
 
 /// As many threads as are available and pay for a pass over `jobs` jobs.
-fn useful(jobs: usize) -> usize {
+pub(crate) fn useful(jobs: usize) -> usize {
     if jobs < WORTH_A_THREAD { 1 } else { available().min(jobs / (WORTH_A_THREAD / 2)) }
 }
 

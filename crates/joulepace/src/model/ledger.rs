@@ -70,11 +70,34 @@ impl<'m> Ledger<'m> {
         seconds * self.power.mean_power(if speed < self.power.top() { speed } else { self.power.top() })
     }
 
+    /// Turns each of a plan's mean `speeds` into watts.
+    #[inline]
+    pub(crate) fn to_watts(self, speeds: &mut [f64]) {
+        speeds.iter_mut().for_each(|speed| *speed = self.seconds(1.0, *speed));
+    }
+
+    /// The joules of each of `works` at its mean speed, in all. It overwrites them.
+    #[inline]
+    pub(crate) fn all_work(self, works: &mut [f64], speeds: &[f64]) -> Sum {
+        for (work, &speed) in works.iter_mut().zip(speeds) {
+            *work = self.work(*work, speed);
+        }
+        Sum::of(works)
+    }
+
     /// `work` at the nearest speed to `ideal_speed` that is worth running at.
     #[inline]
     pub(crate) fn running(self, work: f64, ideal_speed: f64) -> Cost {
         let speed = self.power.running_speed(ideal_speed);
         Cost::lasting(work / speed, self.work(work, speed))
+    }
+
+    /// `joules` for all of some `spans`, each a start and an end. Their time counts only against idling.
+    #[inline]
+    pub(crate) fn over_spans(self, spans: &[[f64; 2]], joules: Sum) -> Cost {
+        let spans = if self.power.idle() > 0.0 { spans } else { &[] };
+        let busy = spans.iter().fold(Sum::default(), |busy, &[start, end]| busy + (Sum::from(end) + -start));
+        Cost { energy: joules, busy, rounded: 0.0 }
     }
 
     /// No idle power costs nothing, even for ever.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::jobs::{CHUNK, Chunks, Jobs};
-use crate::numeric::Sum;
+use crate::numeric::{Sum, earlier};
 
 /// Time limits that apply to all jobs; infinite where there is none.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,10 +54,19 @@ impl<'j> Windows<'j> {
     /// When `job` must be done; infinite if never.
     #[inline]
     pub(crate) fn due(&self, job: usize) -> f64 {
-        // Plain comparisons: `f64::min` spends instructions on NaN, which cannot be here.
-        let earlier = |a: f64, b: f64| if a < b { a } else { b };
         let due = earlier(self.release[job] + self.limits.latency, self.limits.end);
         self.deadline.map_or(due, |deadline| earlier(deadline[job], due))
+    }
+
+    /// The same for as many jobs from `first` on as `dues` holds, in loops that take them as vectors.
+    #[inline]
+    pub(crate) fn write_dues(&self, first: usize, dues: &mut [f64]) {
+        for (due, release) in dues.iter_mut().zip(&self.release[first..]) {
+            *due = earlier(release + self.limits.latency, self.limits.end);
+        }
+        for (due, &deadline) in dues.iter_mut().zip(self.deadline.map_or(&[][..], |all| &all[first..])) {
+            *due = earlier(deadline, *due);
+        }
     }
 
     pub(crate) fn last_due(&self) -> f64 {

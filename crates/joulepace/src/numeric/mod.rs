@@ -1,7 +1,9 @@
 //! Floating-point tools that the solvers share.
 
+mod percentiles;
 mod sum;
 
+pub(crate) use percentiles::percentiles;
 pub(crate) use sum::Sum;
 
 /// Energies this close, relatively, differ only by rounding: each is a sum of terms that are good
@@ -17,6 +19,17 @@ const SAME_SPEED: f64 = 1e-9;
 
 pub(crate) fn same_speed(a: f64, b: f64) -> bool {
     (a - b).abs() <= SAME_SPEED * a.max(b)
+}
+
+/// A plain comparison: `f64::min` spends instructions on NaN, which no instant is.
+#[inline(always)]
+pub(crate) fn earlier(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub(crate) fn later(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 /// How far rounding can move an instant that was computed from times as large as `a` and `b`.
@@ -45,16 +58,6 @@ pub(crate) fn share_above(value: f64, bound: f64) -> Option<f64> {
     (bound != 0.0).then(|| ((value / bound - 1.0) * bound.signum()).max(0.0))
 }
 
-/// The 50th, 95th and 99th percentile by nearest rank, or 0 for no `values`. It reorders them.
-pub(crate) fn percentiles(values: &mut [f64]) -> [f64; 3] {
-    let mut placed = 0;
-    [50, 95, 99].map(|percent| {
-        let Some(rank) = (percent * values.len() as u64).div_ceil(100).checked_sub(1) else { return 0.0 };
-        let from = std::mem::replace(&mut placed, rank as usize);
-        *values[from..].select_nth_unstable_by(placed - from, f64::total_cmp).1
-    })
-}
-
 /// A float as its rank among all floats, for heaps and bisection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Ordered(i64);
@@ -69,6 +72,11 @@ impl Ordered {
     #[inline]
     pub(crate) fn get(self) -> f64 {
         f64::from_bits(Self::flip(self.0) as u64)
+    }
+
+    #[inline]
+    pub(crate) fn rank(self) -> i64 {
+        self.0
     }
 
     #[inline]

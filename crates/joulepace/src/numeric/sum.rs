@@ -14,10 +14,17 @@ impl Sum {
     /// Kept out of its callers, where the totals would not stay in registers.
     #[inline(never)]
     pub(crate) fn of(terms: &[f64]) -> Self {
-        let (pairs, rest) = terms.as_chunks();
-        let add = |(even, odd): (Self, Self), &[first, second]: &[f64; 2]| (even + first, odd + second);
-        let (even, odd) = pairs.iter().fold(Default::default(), add);
-        rest.iter().fold(even + odd, |sum, &term| sum + term)
+        // Separate totals, so that the compiler may add them as vectors.
+        let ((rows, rest), mut high, mut low) = (terms.as_chunks::<4>(), [0.0; 4], [0.0; 4]);
+        for row in rows {
+            for lane in 0..4 {
+                Self { high: high[lane], low: low[lane] } =
+                    Self { high: high[lane], low: low[lane] } + row[lane];
+            }
+        }
+        let lane = |lane: usize| Self { high: high[lane], low: low[lane] };
+        let total = if rows.is_empty() { Self::default() } else { (lane(0) + lane(2)) + (lane(1) + lane(3)) };
+        rest.iter().fold(total, |sum, &term| sum + term)
     }
 
     #[inline]

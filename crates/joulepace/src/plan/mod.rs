@@ -8,8 +8,9 @@ use std::sync::OnceLock;
 
 use crate::error::{Error, Result};
 use crate::model::{Aim, Goal, Jobs, Lane, Objective, Piece, Problem, Processor, Stretch};
-use crate::numeric::{Sum, percentiles, same_speed, share_above};
+use crate::numeric::{Sum, later, percentiles, same_speed, share_above};
 use crate::solve::{self, LanePieces, Method, Solution, timeline};
+use crate::threads;
 pub use blocks::Block;
 pub use usage::Usage;
 
@@ -197,18 +198,13 @@ impl<'a> Plan<'a> {
     /// Each job's time from release to completion: core by core, in order of completion.
     pub fn latencies(&self) -> Vec<f64> {
         let mut latencies = Vec::with_capacity(self.jobs.len());
-        for (lane, pieces) in self.solution.pieces(&self.problem) {
-            let release = lane.jobs.release();
-            pieces.for_each_piece(|piece, completes_job| {
-                if completes_job {
-                    latencies.push(piece.end - release[piece.job]);
-                }
-            });
-        }
+        let tally = self.count(|latency| latencies.push(latency));
+        self.tally.get_or_init(|| tally);
         latencies
     }
 
-    /// The latencies that 50%, 95% and 99% of the jobs keep to, by nearest rank.
+    /// The latencies that 50%, 95% and 99% of the jobs keep to, by nearest rank. Its pass over the jobs
+    /// also finds the other latencies and the switches, so read it before them.
     pub fn latency_percentiles(&self) -> [f64; 3] {
         *self.percentiles.get_or_init(|| percentiles(&mut self.latencies()))
     }
@@ -266,6 +262,13 @@ impl<'a> Plan<'a> {
         })
     }
 
+    /// How many [blocks](Self::blocks) there are. For a summary: it finds all latencies and the switches
+    /// meanwhile, side by side.
+    #[doc(hidden)]
+    pub fn summarize(&self) -> usize {
+        threads::join(self.jobs.len(), || self.latency_percentiles(), || self.blocks().count()).1
+    }
+
     /// The best plan for the same goal with the jobs on other cores. The bound holds for it too.
     pub(crate) fn on_lanes(&self, lanes: &[Lane<'a>]) -> Result<Self> {
         let mut solution = Method::Settled(lanes.to_vec()).solve(&self.problem, &self.jobs, self.aim)?;
@@ -274,31 +277,36 @@ impl<'a> Plan<'a> {
     }
 
     fn tally(&self) -> &Tally {
+        self.tally.get_or_init(|| self.count(|_| ()))
+    }
+
+    /// The one pass over the schedule. It gives `visit` each latency.
+    fn count(&self, mut visit: impl FnMut(f64)) -> Tally {
         let lanes = self.solution.pieces(&self.problem);
-        self.tally
-            .get_or_init(|| lanes.fold(Tally::default(), |tally, (lane, pieces)| tally.with(pieces, lane)))
+        lanes.fold(Tally::default(), |tally, (lane, pieces)| tally.with(pieces, lane, &mut visit))
     }
 }
 
 impl Tally {
-    fn with(mut self, pieces: LanePieces<'_>, lane: &Lane<'_>) -> Self {
-        let release = lane.jobs.release();
-        let mut last_speed = None;
-        pieces.for_each_piece(|piece, completes_job| {
-            if let Some(last) = last_speed.replace(piece.speed)
-                && last != piece.speed
-            {
-                self.switches += usize::from(!same_speed(last, piece.speed));
-            }
-            if completes_job {
-                let latency = piece.end - release[piece.job];
-                self.total_latency += latency;
-                if latency > self.max_latency {
-                    self.max_latency = latency;
+    fn with(self, pieces: LanePieces<'_>, lane: &Lane<'_>, mut visit: impl FnMut(f64)) -> Self {
+        let Self { mut max_latency, mut total_latency, mut switches } = self;
+        let (release, mut last_speed) = (lane.jobs.release(), None);
+        pieces.for_each_piece(
+            #[inline(always)]
+            |piece, completes_job| {
+                if let Some(last) = last_speed.replace(piece.speed)
+                    && last != piece.speed
+                {
+                    switches += usize::from(!same_speed(last, piece.speed));
                 }
-            }
-        });
-        self
+                if completes_job {
+                    let latency = piece.end - release[piece.job];
+                    (total_latency, max_latency) = (total_latency + latency, later(latency, max_latency));
+                    visit(latency);
+                }
+            },
+        );
+        Self { max_latency, total_latency, switches }
     }
 }
 

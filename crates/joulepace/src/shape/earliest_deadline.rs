@@ -7,6 +7,53 @@ use super::sequence::{Sequence, Slice};
 use crate::model::Windows;
 use crate::numeric::{Ordered, Sum, tick};
 
+/// A deadline and then a job, as one number. Ties go to the earlier release, so they preempt nothing.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Precedence(i128);
+
+impl Precedence {
+    #[inline]
+    fn new(due: f64, job: usize) -> Self {
+        Self(i128::from(Ordered::new(due).rank()) << 64 | job as i128)
+    }
+
+    #[inline]
+    fn job(self) -> usize {
+        self.0 as u32 as usize
+    }
+}
+
+/// The jobs that wait. One that is preempted comes before all of them, and so does the one that
+/// preempts it, so many need no heap.
+#[derive(Default)]
+struct Waitlist {
+    /// The first turn is last. Each has the seconds that its job has run.
+    stack: Vec<(Precedence, Sum)>,
+    /// Jobs that have not begun.
+    heap: BinaryHeap<Reverse<Precedence>>,
+}
+
+impl Waitlist {
+    #[inline]
+    fn is_empty(&self) -> bool {
+        self.stack.is_empty() && self.heap.is_empty()
+    }
+
+    #[inline(always)]
+    fn push(&mut self, turn: Precedence) {
+        match self.stack.last() {
+            Some(&(top, _)) if top < turn => self.heap.push(Reverse(turn)),
+            _ => self.stack.push((turn, Sum::default())),
+        }
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<(Precedence, Sum)> {
+        let is_first = |(top, _): &mut (Precedence, Sum)| self.heap.peek().is_none_or(|other| *top < other.0);
+        self.stack.pop_if(is_first).or_else(|| Some((self.heap.pop()?.0, Sum::default())))
+    }
+}
+
 /// Runs every job to its end, late or not, and never idles while one waits.
 ///
 /// A job that would end within rounding of a release ends first, and a job released within rounding
@@ -15,11 +62,9 @@ use crate::numeric::{Ordered, Sum, tick};
 /// that time, and it may be very short.
 pub(crate) fn earliest_deadline_first(windows: Windows<'_>, speed: impl Fn(usize) -> f64) -> Sequence {
     let origin = windows.release[0];
-    // Ties go to the earlier release, so they preempt nothing.
-    let waiting = |job: usize| Reverse((Ordered::new(windows.due(job)), job));
-    let mut seconds_run = vec![Sum::default(); windows.len()];
-    let mut sequence = Sequence::default();
-    let mut queue = BinaryHeap::new();
+    let waiting = |job: usize| Precedence::new(windows.due(job), job);
+    let mut sequence = Sequence::for_jobs(windows.len());
+    let mut queue = Waitlist::default();
     let (mut now, mut start, mut next) = (Sum::from(origin), origin, 0);
     while next < windows.len() || !queue.is_empty() {
         if queue.is_empty() && -now.since(windows.release[next]) > tick(origin, now.value()) {
@@ -29,15 +74,16 @@ pub(crate) fn earliest_deadline_first(windows: Windows<'_>, speed: impl Fn(usize
             queue.push(waiting(next));
             next += 1;
         }
-        let Some(Reverse((due, job))) = queue.pop() else { break };
+        let Some((turn, seconds_run)) = queue.pop() else { break };
+        let job = turn.job();
         let speed = speed(job);
-        let seconds_left = -seconds_run[job].since(windows.work[job] / speed);
+        let seconds_left = -seconds_run.since(windows.work[job] / speed);
         let mut until = now + seconds_left;
         let mut is_preempted = false;
         while let Some(&release) = windows.release.get(next)
             && until.since(release) > tick(origin, release)
         {
-            if windows.due(next) < due.get() {
+            if waiting(next) < turn {
                 (until, is_preempted) = (release.into(), true);
                 break;
             }
@@ -47,10 +93,9 @@ pub(crate) fn earliest_deadline_first(windows: Windows<'_>, speed: impl Fn(usize
         let end =
             windows.release.get(next).map_or(until.value(), |&release| until.value().min(release)).max(start);
         let work = if is_preempted {
-            seconds_run[job] += until.since(now);
-            queue.push(waiting(job));
+            queue.stack.push((turn, seconds_run + until.since(now)));
             until.since(now) * speed
-        } else if seconds_run[job].value() == 0.0 {
+        } else if seconds_run.value() == 0.0 {
             windows.work[job]
         } else {
             seconds_left * speed

@@ -52,7 +52,12 @@ impl Hull {
         let (mut coarse, mut hull) = (Self::default(), Self::default());
         coarse.push_each(&chunks.first_release, &chunks.work, whole);
         for edge in coarse.edges(&chunks.work, 0..whole) {
-            hull.push_chunks(windows, edge);
+            let follows_a_single = hull.merged.last().is_none_or(|top| (top.end as usize) < hull.end);
+            if follows_a_single && edge.items().len() == 1 && chunks.rises[edge.first as usize] {
+                hull.end += CHUNK;
+            } else {
+                hull.push_chunks(windows, edge);
+            }
         }
         hull.push_each(release, work, end);
         hull
@@ -163,27 +168,32 @@ impl Hull {
         })
     }
 
-    /// Adds up `term` over [`Self::blocks_among`], several times as fast as its iterator would.
+    /// Adds up seconds times a rate over [`Self::blocks_among`], several times as fast as its iterator
+    /// would. `to_rates` turns speeds into rates, many at a time, so that each loop can work on vectors.
     #[inline(always)]
     pub(crate) fn sum_among(
         &self,
         windows: Windows<'_>,
         jobs: Range<usize>,
-        term: impl Fn(&RawBlock) -> f64,
+        to_rates: impl Fn(&mut [f64]),
     ) -> Sum {
         let (mut sum, mut terms) = (Sum::default(), [0.0; CHUNK]);
         for (singles, merged) in self.parts(jobs) {
             for first in singles.clone().step_by(CHUNK) {
-                let terms = &mut terms[..CHUNK.min(singles.end - first)];
-                let jobs =
-                    (first..).zip(windows.release[first..].array_windows()).zip(&windows.work[first..]);
-                for (slot, ((job, &[start, end]), &work)) in terms.iter_mut().zip(jobs) {
-                    *slot = term(&RawBlock::filling(job..job + 1, start, end, work));
-                }
+                let count = CHUNK.min(singles.end - first);
+                let (terms, work) = (&mut terms[..count], &windows.work[first..][..count]);
+                let (starts, ends) =
+                    (&windows.release[first..][..count], &windows.release[first + 1..][..count]);
+                (0..count).for_each(|job| terms[job] = work[job] / (ends[job] - starts[job]));
+                to_rates(terms);
+                (0..count).for_each(|job| terms[job] *= ends[job] - starts[job]);
                 sum = sum + Sum::of(terms);
             }
             if let Some(edge) = merged {
-                sum += term(&block_of(edge, windows.release));
+                let block = block_of(edge, windows.release);
+                let mut rate = [block.speed];
+                to_rates(&mut rate);
+                sum += (block.end - block.start) * rate[0];
             }
         }
         sum

@@ -5,19 +5,27 @@
 
 mod block;
 mod earliest_deadline;
+mod funnel;
 mod hull;
+mod market;
+mod marks;
 mod nested;
 mod one_by_one;
 mod profile;
 mod sequence;
+mod sieve;
+mod sight;
 mod split;
 mod taut;
 #[cfg(test)]
 mod tests;
+mod workbench;
 
 pub(crate) use block::RawBlock;
 pub(crate) use earliest_deadline::earliest_deadline_first;
 pub(crate) use hull::Hull;
+pub(crate) use market::{Claim, Market};
 pub(crate) use profile::Profile;
 pub(crate) use sequence::{Lineup, Order, Sequence, Slice};
-pub(crate) use split::{Claim, Market, Splitter};
+pub(crate) use split::Splitter;
+pub(crate) use taut::Blocks;

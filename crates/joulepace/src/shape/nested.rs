@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::split::{Claim, Market, Splitter};
+use super::market::{Claim, Market};
+use super::split::Splitter;
 use crate::model::Windows;
 use crate::numeric::Sum;
 
@@ -25,7 +26,7 @@ impl Market for Speeds {
 
     #[inline]
     fn level(&mut self, claims: &[Claim], slots: &[f64], _: Range<f64>, _: f64) -> f64 {
-        Claim::total_work(claims) / slots.iter().copied().sum::<Sum>().value()
+        Claim::total_work(claims) / Sum::of(slots).value()
     }
 
     #[inline]
@@ -42,6 +43,6 @@ pub(super) fn speeds(windows: Windows<'_>) -> Vec<f64> {
     let mut splitter = Splitter::new(Speeds);
     splitter.fill(windows, |span, slots| slots.push(span.end - span.start));
     let mut speeds = vec![0.0; windows.len()];
-    splitter.solve(&mut speeds);
+    splitter.solve_side_by_side(&mut speeds, || Speeds);
     speeds
 }

@@ -92,7 +92,10 @@ impl Profile {
     fn nested(mut windows: Windows<'_>, closing: f64, floor: f64) -> Self {
         let mut speeds = nested::speeds(windows);
         let (start, last_due) = (windows.release[0], windows.last_due());
-        let mut finish = finish_from(start.into(), windows, 0..windows.len(), |job| speeds[job].max(closing));
+        let mut finish = Sum::from(last_due);
+        if closing > 0.0 {
+            finish = finish_from(start.into(), windows, 0..windows.len(), |job| speeds[job].max(closing));
+        }
         let end = windows.after_last_release(finish.rounded_up());
         if closing == 0.0 || end + tick(start, end) >= last_due {
             finish = last_due.into();
@@ -142,6 +145,12 @@ impl Profile {
     pub(crate) fn as_rising(&self) -> Option<(&Hull, &RawBlock)> {
         let Shape::Rising { hull, last } = &self.shape else { return None };
         Some((hull, last))
+    }
+
+    /// The string and its own windows, if deadlines are in release order but not all the same.
+    pub(crate) fn as_taut<'j>(&self, windows: Windows<'j>) -> Option<(&TautString, Windows<'j>)> {
+        let Shape::Taut(string) = &self.shape else { return None };
+        Some((string, self.own(windows)))
     }
 
     /// Who runs when. All calls must give the same speed to be `running` at for each ideal one.

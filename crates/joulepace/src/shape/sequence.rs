@@ -24,6 +24,11 @@ pub(crate) struct Sequence {
 }
 
 impl Sequence {
+    /// With room for a slice for each of `count` jobs.
+    pub(crate) fn for_jobs(count: usize) -> Self {
+        Self { slices: Vec::with_capacity(count), ..Self::default() }
+    }
+
     /// Runs `slice` next. It joins the last block if it follows on at the same speed.
     #[inline]
     pub(crate) fn push(&mut self, slice: Slice, start: f64, end: f64, speed: f64) {

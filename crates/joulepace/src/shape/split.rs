@@ -8,289 +8,47 @@
 //!
 //! A split takes near-linear time, and about log n rounds of them are usual.
 
+use std::cmp::Reverse;
 use std::ops::Range;
+use std::sync::Mutex;
 
+use super::market::{Claim, Market};
+use super::workbench::{Subproblem, Workbench, regroup};
 use crate::model::Windows;
-use crate::numeric::Sum;
-
-/// What a level means: a speed, the price of a unit of work, or that of a second.
-pub(crate) trait Market {
-    /// A stretch of one core's time.
-    type Slot: Copy;
-    type Level: Copy;
-
-    /// All levels lie within these.
-    const LEVELS: Range<Self::Level>;
-
-    /// What `slot` holds at `level`, with a `margin` for rounding as a share of that.
-    fn room(&self, slot: Self::Slot, level: Self::Level, margin: f64) -> f64;
-
-    /// The room that a job takes at `level`, which [`level`](Self::level) has just given for its group.
-    #[inline(always)]
-    fn need(&self, claim: &Claim, _level: Self::Level) -> f64 {
-        claim.work
-    }
-
-    /// The level at which `slots` just hold `claims`. It is known to be `within` a range, and may be `near`
-    /// a value.
-    fn level(
-        &mut self,
-        claims: &[Claim],
-        slots: &[Self::Slot],
-        within: Range<Self::Level>,
-        near: Self::Level,
-    ) -> Self::Level;
-
-    /// Adds slots that no window tells apart, joined if they can be.
-    fn stack(&self, alike: impl Iterator<Item = Self::Slot>, onto: &mut Vec<Self::Slot>);
-}
-
-/// A job and the slots that it may use.
-#[derive(Clone, Copy)]
-pub(crate) struct Claim {
-    pub(crate) first: u32,
-    pub(crate) end: u32,
-    pub(crate) job: u32,
-    pub(crate) work: f64,
-}
-
-impl Claim {
-    #[inline]
-    pub(crate) fn total_work(claims: &[Self]) -> f64 {
-        claims.iter().map(|claim| claim.work).sum::<Sum>().value()
-    }
-}
-
-/// Claims whose windows overlap in a chain, the slots that they cover, and where their levels lie.
-struct Subproblem<Level> {
-    claims: Range<usize>,
-    slots: Range<usize>,
-    levels: Range<Level>,
-}
+use crate::numeric::Ordered;
+use crate::threads::{self, WORTH_A_THREAD};
 
 /// Fill `claims` and `slots`, then solve. It can be filled again, and keeps its memory.
 pub(crate) struct Splitter<M: Market> {
     pub(crate) market: M,
-    /// In deadline order within each group.
+    /// In deadline order.
     pub(crate) claims: Vec<Claim>,
-    /// The slots of the group at hand.
     pub(crate) slots: Vec<M::Slot>,
-    /// The slots of all waiting groups, stacked in the same order.
-    stacked: Vec<M::Slot>,
-    groups: Vec<Subproblem<M::Level>>,
-    marks: Marks,
-    renumbered: Vec<u32>,
-    slow_claims: Vec<Claim>,
-}
-
-/// Which slots of the group at hand are full, and which are fast.
-#[derive(Default)]
-struct Marks {
-    room: Vec<f64>,
-    next_open: Vec<u32>,
-    /// For the open slot after a run of full ones, where that run starts.
-    run_start: Vec<u32>,
-    fast_runs: Vec<Range<u32>>,
-    /// How many fast slots lie before each boundary.
-    fast_before: Vec<u32>,
-}
-
-impl Marks {
-    /// Finds the slots that need more than their `room`, and returns how many they are.
-    fn find_fast(&mut self, room: impl Iterator<Item = f64>, claims: impl Iterator<Item = Claim>) -> usize {
-        refill(&mut self.room, room);
-        let count = self.room.len() as u32;
-        refill(&mut self.next_open, 0..=count);
-        refill(&mut self.run_start, 0..=count);
-        self.fast_runs.clear();
-        for claim in claims {
-            if !self.serve(claim) {
-                // No later slot has been used yet, so the run ends at this deadline.
-                let start = self.run_start[claim.end as usize];
-                while self.fast_runs.pop_if(|run| run.start >= start).is_some() {}
-                self.fast_runs.push(start..claim.end);
-            }
-        }
-        self.fast_before.clear();
-        let mut fast = 0;
-        for run in &self.fast_runs {
-            self.fast_before.resize(run.start as usize, fast);
-            self.fast_before.extend(fast..fast + run.len() as u32);
-            fast += run.len() as u32;
-        }
-        self.fast_before.resize(count as usize + 1, fast);
-        fast as usize
-    }
-
-    /// Puts a job's work into the earliest open slots of its window. Returns whether all fits.
-    #[inline(always)]
-    fn serve(&mut self, claim: Claim) -> bool {
-        let mut left = Sum::from(claim.work);
-        let mut slot = self.open_from(claim.first as usize);
-        while slot < claim.end as usize {
-            let room = self.room[slot];
-            if left.value() < room {
-                self.room[slot] = room - left.value();
-                return true;
-            }
-            left += -room;
-            let next = self.open_from(slot + 1);
-            (self.next_open[slot], self.run_start[next]) = (next as u32, self.run_start[slot]);
-            slot = next;
-        }
-        left.value() <= 0.0
-    }
-
-    /// Union-find with path halving.
-    #[inline(always)]
-    fn open_from(&mut self, mut slot: usize) -> usize {
-        while self.next_open[slot] as usize != slot {
-            self.next_open[slot] = self.next_open[self.next_open[slot] as usize];
-            slot = self.next_open[slot] as usize;
-        }
-        slot
-    }
+    bench: Workbench<M::Slot>,
 }
 
 impl<M: Market> Splitter<M> {
     pub(crate) fn new(market: M) -> Self {
-        let (claims, slots, stacked, groups, marks, renumbered, slow_claims) = Default::default();
-        Self { market, claims, slots, stacked, groups, marks, renumbered, slow_claims }
+        Self { market, claims: Vec::new(), slots: Vec::new(), bench: Workbench::new() }
     }
 
-    /// Sets the level of each job that has a claim. What `levels` held is taken as a guess.
-    pub(crate) fn solve(&mut self, levels: &mut [M::Level]) {
-        refill(&mut self.marks.fast_before, std::iter::repeat_n(0, self.slots.len() + 1));
-        self.regroup(0..self.claims.len(), false, M::LEVELS, levels);
-        while let Some(group) = self.groups.pop() {
-            self.split(group, levels);
-        }
-        self.claims.clear();
-        self.slots.clear();
-        self.stacked.clear();
-    }
-
-    fn split(&mut self, group: Subproblem<M::Level>, levels: &mut [M::Level]) {
-        self.slots.clear();
-        self.slots.extend_from_slice(&self.stacked[group.slots.clone()]);
-        self.stacked.truncate(group.slots.start);
-        let claims = &self.claims[group.claims.clone()];
-        let level =
-            self.market.level(claims, &self.slots, group.levels.clone(), levels[claims[0].job as usize]);
-
-        // Only rounding can make all slots seem too slow; a wider margin ends it.
-        let mut margin = 2.0 * f64::EPSILON;
-        let fast_slots = loop {
-            let room = self.slots.iter().map(|&slot| self.market.room(slot, level, margin));
-            let needs = claims.iter().map(|claim| Claim { work: self.market.need(claim, level), ..*claim });
-            let fast_slots = self.marks.find_fast(room, needs);
-            if fast_slots < self.slots.len() || margin > 1.0 {
-                break fast_slots;
-            }
-            margin *= 4.0;
-        };
-        if fast_slots == 0 || fast_slots == self.slots.len() {
-            return claims.iter().for_each(|claim| levels[claim.job as usize] = level);
-        }
-        let middle = self.move_fast_claims_first(group.claims.clone());
-        self.regroup(group.claims.start..middle, true, level..group.levels.end, levels);
-        self.regroup(middle..group.claims.end, false, group.levels.start..level, levels);
-    }
-
-    /// Keeps deadline order on both sides, and returns where the slow claims start.
-    fn move_fast_claims_first(&mut self, claims: Range<usize>) -> usize {
-        self.slow_claims.clear();
-        let mut middle = claims.start;
-        for index in claims.clone() {
-            let claim = self.claims[index];
-            let fast_before = &self.marks.fast_before;
-            let fast_slots = fast_before[claim.end as usize] - fast_before[claim.first as usize];
-            if fast_slots == claim.end - claim.first {
-                self.claims[middle] = claim;
-                middle += 1;
-            } else {
-                self.slow_claims.push(claim);
-            }
-        }
-        self.claims[middle..claims.end].copy_from_slice(&self.slow_claims);
-        middle
-    }
-
-    /// Gives one side of a split its own slots, and stacks up its groups.
-    fn regroup(
-        &mut self,
-        claims: Range<usize>,
-        fast: bool,
-        within: Range<M::Level>,
-        levels: &mut [M::Level],
-    ) {
-        self.stack_slots(claims.clone(), fast);
-        let waiting = self.groups.len();
-        let mut end = claims.end;
-        while end > claims.start {
-            let last = self.claims[end - 1];
-            let (mut start, mut first_slot) = (end - 1, last.first);
-            while start > claims.start && self.claims[start - 1].end > first_slot {
-                start -= 1;
-                first_slot = first_slot.min(self.claims[start].first);
-            }
-            let slots = first_slot as usize..last.end as usize;
-            if end - start == 1 {
-                let level = &mut levels[last.job as usize];
-                *level = self.market.level(&[last], &self.stacked[slots], within.clone(), *level);
-            } else {
-                for claim in &mut self.claims[start..end] {
-                    (claim.first, claim.end) = (claim.first - first_slot, claim.end - first_slot);
-                }
-                self.groups.push(Subproblem { claims: start..end, slots, levels: within.clone() });
-            }
-            end = start;
-        }
-        self.groups[waiting..].reverse();
-    }
-
-    /// Stacks one side's slots, and points its claims at them.
-    fn stack_slots(&mut self, claims: Range<usize>, fast: bool) {
-        refill(&mut self.renumbered, std::iter::repeat_n(0, self.slots.len() + 1));
-        let (mut first, mut last) = (self.slots.len(), 0);
-        for claim in &self.claims[claims.clone()] {
-            (self.renumbered[claim.first as usize], self.renumbered[claim.end as usize]) = (1, 1);
-            (first, last) = (first.min(claim.first as usize), claim.end as usize);
-        }
-        self.renumbered[first] = self.stacked.len() as u32;
-        let fast_before = &self.marks.fast_before;
-        for end in first + 1..last + 1 {
-            if self.renumbered[end] == 1 {
-                let own = (first..end).filter(|&slot| (fast_before[slot + 1] > fast_before[slot]) == fast);
-                self.market.stack(own.map(|slot| self.slots[slot]), &mut self.stacked);
-                (self.renumbered[end], first) = (self.stacked.len() as u32, end);
-            }
-        }
-        for claim in &mut self.claims[claims] {
-            (claim.first, claim.end) =
-                (self.renumbered[claim.first as usize], self.renumbered[claim.end as usize]);
-        }
-    }
-}
-
-impl<M: Market> Splitter<M> {
     /// Adds the claims of the jobs that are ever due. `cut` adds the slots of each span between two
     /// releases or deadlines.
     pub(crate) fn fill(&mut self, windows: Windows<'_>, mut cut: impl FnMut(Range<f64>, &mut Vec<M::Slot>)) {
-        let mut dues: Vec<(f64, u32)> = (0..windows.len())
-            .map(|job| (windows.due(job), job as u32))
-            .filter(|(due, _)| due.is_finite())
-            .collect();
-        dues.sort_by(|a, b| a.0.total_cmp(&b.0));
-
         let (mut now, mut first_slot) = (windows.release[0], Vec::with_capacity(windows.len()));
+        self.claims.reserve(windows.len());
+        self.slots.reserve(2 * windows.len());
         let mut boundary_at = |time: f64| {
             if time > now {
                 cut(std::mem::replace(&mut now, time)..time, &mut self.slots);
             }
             self.slots.len() as u32
         };
-        for (due, job) in dues {
+        let mut jobs = Vec::with_capacity(windows.len());
+        jobs.extend((0..windows.len() as u32).filter(|&job| windows.due(job as usize).is_finite()));
+        sort_by_deadline(&mut jobs, &windows);
+        for job in jobs {
+            let due = windows.due(job as usize);
             while let Some(&release) = windows.release.get(first_slot.len())
                 && release < due
             {
@@ -300,9 +58,95 @@ impl<M: Market> Splitter<M> {
             self.claims.push(Claim { first, end: boundary_at(due), job, work });
         }
     }
+
+    /// Sets the level of each job that has a claim. What `levels` held is taken as a guess.
+    pub(crate) fn solve(&mut self, levels: &mut [M::Level]) {
+        let mut groups = Vec::new();
+        regroup(&mut self.claims, &mut self.slots, M::LEVELS, &mut groups);
+        while let Some(group) = groups.pop() {
+            let near = levels[group.claims[0].job as usize];
+            if let Some((claims, level)) = self.bench.split(&mut self.market, group, near, &mut groups) {
+                claims.iter().for_each(|claim| levels[claim.job as usize] = level);
+            }
+        }
+        self.claims.clear();
+        self.slots.clear();
+    }
+
+    /// The same, with groups side by side. Each thread gets a `market` of its own, so a level must not
+    /// depend on what that was asked before.
+    ///
+    /// It goes in waves. In each, large groups are split once, and the others are solved.
+    pub(crate) fn solve_side_by_side(&mut self, levels: &mut [M::Level], market: impl Fn() -> M + Sync)
+    where
+        M::Slot: Send,
+        M::Level: Send + Sync,
+    {
+        let count = self.claims.len();
+        let threads = threads::useful(count);
+        if threads == 1 {
+            return self.solve(levels);
+        }
+        let large = (count / (16 * threads)).max(WORTH_A_THREAD / 16);
+        let benches = Mutex::new(vec![std::mem::replace(&mut self.bench, Workbench::new())]);
+        let benches = || benches.lock().expect("nothing panics while it holds the lock");
+        let mut wave = Vec::new();
+        regroup(&mut self.claims, &mut self.slots, M::LEVELS, &mut wave);
+        while !wave.is_empty() {
+            let results = threads::map(count, batches(std::mem::take(&mut wave), large), |mut groups| {
+                let (mut market, mut bench) = (market(), benches().pop().unwrap_or_else(Workbench::new));
+                let (mut settled, mut later) = (Vec::new(), Vec::new());
+                while let Some(group) = groups.pop() {
+                    let near = levels[group.claims[0].job as usize];
+                    let parts = if group.claims.len() > large { &mut later } else { &mut groups };
+                    settled.extend(bench.split(&mut market, group, near, parts));
+                }
+                benches().push(bench);
+                (settled, later)
+            });
+            for (settled, later) in results {
+                for (claims, level) in settled {
+                    claims.iter().for_each(|claim| levels[claim.job as usize] = level);
+                }
+                wave.extend(later);
+            }
+        }
+        self.claims.clear();
+        self.slots.clear();
+    }
 }
 
-fn refill<T>(buffer: &mut Vec<T>, values: impl Iterator<Item = T>) {
-    buffer.clear();
-    buffer.extend(values);
+/// A stable sort. Deadlines are seldom far out of release order, so two halves seldom overlap much.
+fn sort_by_deadline(jobs: &mut [u32], windows: &Windows<'_>) {
+    let due = |job: &u32| Ordered::new(windows.due(*job as usize));
+    let (count, middle) = (jobs.len(), jobs.len() / 2);
+    if jobs.is_sorted_by(|a, b| due(a) > due(b)) {
+        return jobs.reverse();
+    }
+    let mut unsorted = 0..count;
+    if count > WORTH_A_THREAD / 16 {
+        let (early, late) = jobs.split_at_mut(middle);
+        threads::join(count, || sort_by_deadline(early, windows), || sort_by_deadline(late, windows));
+        unsorted = early.partition_point(|job| due(job) <= due(&late[0]))
+            ..middle + late.partition_point(|job| due(job) < due(&early[middle - 1]));
+    }
+    let mut keyed: Vec<_> = jobs[unsorted.clone()].iter().map(|job| (due(job), *job)).collect();
+    keyed.sort_by_key(|&(due, _)| due);
+    jobs[unsorted].iter_mut().zip(keyed).for_each(|(place, (_, job))| *place = job);
+}
+
+/// Puts `groups` together until they have `size` claims. The largest batch comes first.
+fn batches<M: Market>(groups: Vec<Subproblem<'_, M>>, size: usize) -> Vec<Vec<Subproblem<'_, M>>> {
+    let mut batches: Vec<(usize, Vec<_>)> = Vec::new();
+    for group in groups {
+        match batches.last_mut() {
+            Some((claims, batch)) if *claims + group.claims.len() <= size => {
+                *claims += group.claims.len();
+                batch.push(group);
+            }
+            _ => batches.push((group.claims.len(), vec![group])),
+        }
+    }
+    batches.sort_by_key(|&(claims, _)| Reverse(claims));
+    batches.into_iter().map(|(_, batch)| batch).collect()
 }

@@ -2,98 +2,168 @@
 //!
 //! Jobs run in order, and the boundary before job `b` is passed no earlier than `b`'s release and
 //! no later than the deadline of `b - 1`. In the plane of work and time those are gates, and the
-//! cheapest profile is the shortest path through them. A funnel of two convex chains finds it; each
-//! point enters and leaves a chain once: O(n).
+//! cheapest profile is the shortest path through them, which a [`Funnel`] finds. Through narrow
+//! gates, going by [`sight`] is faster.
+//!
+//! A long string is solved in strands, side by side. No path passes a gate sooner than one that starts
+//! at its release. So where that one first touches a deadline, the true string does too: it is pinned.
+
+use std::slice;
 
 use super::block::RawBlock;
+use super::funnel::{Bend, Funnel};
+use super::sight;
 use crate::model::Windows;
-use crate::numeric::Sum;
-use crate::threads::{self, WORTH_A_THREAD};
+use crate::threads;
 
-/// Where the string bends: a boundary between jobs, and which end of its gate. Four bytes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Bend(u32);
-
-impl Bend {
-    fn release(boundary: usize) -> Self {
-        Self((boundary as u32) << 1 | 1)
-    }
-
-    fn deadline(boundary: usize) -> Self {
-        Self((boundary as u32) << 1)
-    }
-
-    fn boundary(self) -> usize {
-        (self.0 >> 1) as usize
-    }
-
-    fn is_release(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    fn time(self, windows: &Windows<'_>) -> f64 {
-        if self.is_release() { windows.release[self.boundary()] } else { windows.due(self.boundary() - 1) }
-    }
-}
+/// A pin is looked for in one in this many gates, which bounds the work that is done twice.
+const PROBED: usize = 8;
 
 /// The bends, from the first release to the last finite deadline.
 #[derive(Clone, Debug)]
 pub(crate) struct TautString {
-    bends: Vec<Bend>,
+    /// Each starts with the bend that the one before ends with.
+    strands: Vec<Vec<Bend>>,
 }
 
 impl TautString {
     pub(crate) fn new(windows: Windows<'_>) -> Self {
-        let mut string = Self { bends: vec![Bend::release(0)] };
-        string.pull_tail(windows);
+        let mut string = Self { strands: Vec::new() };
+        string.pull(windows, Bend::release(0));
         string
     }
 
     /// Solves again for `windows` that end earlier than before. An earlier end only moves work
     /// forward, and none can move ahead of a release, so the string stands up to the last one.
     pub(crate) fn pull_tail(&mut self, windows: Windows<'_>) {
-        self.bends.truncate(self.last_release_bend() + 1);
-        let first = self.bends[self.bends.len() - 1].boundary();
-        let end = first + count_due(windows, first);
-        let mut early = Funnel::at(windows, first, std::mem::take(&mut self.bends));
-        if end - first < WORTH_A_THREAD {
-            self.bends = early.close_at(end);
-            return;
-        }
-        // No path passes the middle gate sooner than one that starts at its release. So where that
-        // one first touches a deadline, the true string does too, and they go on as one.
-        let middle = usize::midpoint(first, end);
-        let late = Funnel::at(windows, middle, Vec::new());
-        let ((), late) = threads::join(end - first, || early.pass_gates(middle), || late.close_at(end));
-        let joint = late.iter().position(|bend| !bend.is_release()).unwrap_or(late.len() - 1);
-        self.bends = early.close_at(late[joint].boundary());
-        self.bends.extend(&late[joint + 1..]);
+        let (strand, place) = self.last_release_bend();
+        self.strands.truncate(strand + 1);
+        self.strands[strand].truncate(place + 1);
+        self.pull(windows, self.strands[strand][place]);
     }
 
-    fn last_release_bend(&self) -> usize {
-        self.bends.iter().rposition(|bend| bend.is_release()).unwrap_or(0)
+    /// Adds the string from the release `start` on.
+    fn pull(&mut self, windows: Windows<'_>, start: Bend) {
+        let count = count_due(windows, start.boundary());
+        let jobs = start.boundary()..start.boundary() + count;
+        let strand = |from: Bend, end: usize| {
+            let mut bends = Vec::with_capacity(end - from.boundary() + 2);
+            bends.push(from);
+            if !from.is_release() && windows.release[from.boundary()] >= from.time(&windows) {
+                bends.push(Bend::release(from.boundary()));
+            }
+            sight::follow(windows, &mut bends, end);
+            Funnel::after(windows, bends).close_at(end)
+        };
+        let mut parts = threads::parts(jobs.clone());
+        parts.next();
+        if parts.len() == 0 {
+            return self.strands.push(strand(start, jobs.end));
+        }
+        let pins = threads::map(count, parts, |part| {
+            let soonest = Funnel::after(windows, vec![Bend::release(part.start)]);
+            soonest.first_deadline(part.start + part.len() / PROBED)
+        });
+        let pins: Vec<Bend> = [start].into_iter().chain(pins.into_iter().flatten()).collect();
+        self.strands.extend(threads::map(count, 0..pins.len(), |pin| {
+            strand(pins[pin], pins.get(pin + 1).map_or(jobs.end, |next| next.boundary()))
+        }));
+    }
+
+    /// Its strand, and its place in that.
+    fn last_release_bend(&self) -> (usize, usize) {
+        let place = |strand: usize| self.strands[strand].iter().rposition(|bend| bend.is_release());
+        (0..self.strands.len()).rev().find_map(|strand| Some((strand, place(strand)?))).unwrap_or((0, 0))
+    }
+
+    pub(crate) fn strands(&self) -> usize {
+        self.strands.len()
     }
 
     pub(crate) fn blocks<'s>(&'s self, windows: Windows<'s>) -> impl Iterator<Item = RawBlock> + 's {
-        self.blocks_from(0, windows)
+        (0..self.strands.len()).flat_map(move |strand| self.blocks_of(strand, 0, windows))
     }
 
     /// The blocks after the last time that all released work is done.
     pub(crate) fn tail<'s>(&'s self, windows: Windows<'s>) -> impl Iterator<Item = RawBlock> + 's {
-        self.blocks_from(self.last_release_bend(), windows)
+        let (first, place) = self.last_release_bend();
+        (first..self.strands.len())
+            .flat_map(move |strand| self.blocks_of(strand, if strand == first { place } else { 0 }, windows))
     }
 
-    fn blocks_from<'s>(&'s self, first: usize, windows: Windows<'s>) -> impl Iterator<Item = RawBlock> + 's {
-        let block = move |from: Bend, boundary: usize, end: f64| {
-            let jobs = from.boundary()..boundary;
-            RawBlock::filling(jobs.clone(), from.time(&windows), end, windows.work_of(jobs))
-        };
-        let last = self.bends[self.bends.len() - 1];
-        let never_due = (last.boundary() < windows.len()).then(|| block(last, windows.len(), f64::INFINITY));
-        (self.bends[first..].windows(2))
-            .filter(|pair| pair[0].boundary() < pair[1].boundary())
-            .map(move |pair| block(pair[0], pair[1].boundary(), pair[1].time(&windows)))
-            .chain(never_due)
+    /// The blocks of one `strand`, from its bend at `place` on.
+    #[inline]
+    pub(crate) fn blocks_of<'s>(&'s self, strand: usize, place: usize, windows: Windows<'s>) -> Blocks<'s> {
+        let (from, bends) = (self.strands[strand][place], self.strands[strand][place + 1..].iter());
+        let is_last = strand + 1 == self.strands.len();
+        Blocks { windows, first: from.boundary(), start: from.time(&windows), bends, is_last }
+    }
+}
+
+/// The blocks between a strand's bends, and after the last strand one of the jobs that are never due.
+pub(crate) struct Blocks<'s> {
+    windows: Windows<'s>,
+    /// The next block's first job, and its start.
+    first: usize,
+    start: f64,
+    bends: slice::Iter<'s, Bend>,
+    is_last: bool,
+}
+
+impl Blocks<'_> {
+    /// Writes the spans and the work of as many blocks as fit, and returns how many. Unlike `next`, it seldom
+    /// branches on a block's length, and adds up a short one plainly, as a chunk is.
+    #[inline(always)]
+    pub(crate) fn take_batch<const COUNT: usize>(
+        &mut self,
+        spans: &mut [[f64; 2]; COUNT],
+        works: &mut [f64; COUNT],
+    ) -> usize {
+        const TAKEN: [f64; 16] = [1., 1., 1., 1., 1., 1., 1., 1., 0., 0., 0., 0., 0., 0., 0., 0.];
+        let (windows, mut first, mut start, mut count) = (self.windows, self.first, self.start, 0);
+        while count < COUNT
+            && let Some(bend) = self.bends.next()
+        {
+            let (jobs, end) = (first..bend.boundary(), bend.time(&windows));
+            works[count] = match windows.work[first..].first_chunk::<8>() {
+                Some(work) if jobs.end - first <= 8 => {
+                    let taken = &TAKEN[8 - (jobs.end - first)..][..8];
+                    let pair = |job: usize| work[job] * taken[job] + work[job + 4] * taken[job + 4];
+                    (pair(0) + pair(2)) + (pair(1) + pair(3))
+                }
+                _ => windows.work_of(jobs.clone()),
+            };
+            spans[count] = [start, end];
+            (count, first, start) = (count + usize::from(first < jobs.end), jobs.end, end);
+        }
+        (self.first, self.start) = (first, start);
+        if count < COUNT
+            && let Some(never_due) = self.next()
+        {
+            (spans[count], works[count], count) =
+                ([never_due.start, never_due.end], never_due.work, count + 1);
+        }
+        count
+    }
+}
+
+impl Iterator for Blocks<'_> {
+    type Item = RawBlock;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<RawBlock> {
+        loop {
+            let (boundary, end) = match self.bends.next() {
+                Some(bend) => (bend.boundary(), bend.time(&self.windows)),
+                None if std::mem::take(&mut self.is_last) => (self.windows.len(), f64::INFINITY),
+                None => return None,
+            };
+            let (jobs, start) = (self.first..boundary, self.start);
+            (self.first, self.start) = (boundary, end);
+            if !jobs.is_empty() {
+                return Some(RawBlock::filling(jobs.clone(), start, end, self.windows.work_of(jobs)));
+            }
+        }
     }
 }
 
@@ -104,130 +174,5 @@ fn count_due(windows: Windows<'_>, first: usize) -> usize {
             deadline[first..].partition_point(|due| due.is_finite())
         }
         _ => windows.len() - first,
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Point {
-    work: Sum,
-    time: f64,
-    bend: Bend,
-}
-
-/// Whether the path from `a` through `b` to `c` speeds up at `b` (`LATER` false) or slows down.
-#[inline(always)]
-fn turns<const LATER: bool>(a: &Point, b: &Point, c: &Point) -> bool {
-    let before = (b.time - a.time) * c.work.since(b.work);
-    let after = (c.time - b.time) * b.work.since(a.work);
-    if LATER { before < after } else { after < before }
-}
-
-/// The shortest path from the apex, which is its first point, to one end of the latest gate.
-struct Chain {
-    points: Vec<Point>,
-    apex: usize,
-}
-
-impl Chain {
-    /// How many passed points may pile up before the rest is moved down over them.
-    const SLACK: usize = 1024;
-
-    #[inline(always)]
-    fn live(&self) -> &[Point] {
-        &self.points[self.apex..]
-    }
-
-    #[inline(always)]
-    fn restart(&mut self, apex: Point) {
-        self.points.clear();
-        self.points.push(apex);
-        self.apex = 0;
-    }
-
-    #[inline(always)]
-    fn advance(&mut self) {
-        self.apex += 1;
-        if self.apex > Self::SLACK.max(self.points.len() / 2) {
-            self.points.drain(..std::mem::take(&mut self.apex));
-        }
-    }
-}
-
-/// The string from one release on, as far as the gates so far decide it.
-struct Funnel<'w> {
-    windows: Windows<'w>,
-    /// The last gate that was passed, and the work before it.
-    boundary: usize,
-    work: Sum,
-    bends: Vec<Bend>,
-    deadlines: Chain,
-    releases: Chain,
-}
-
-impl<'w> Funnel<'w> {
-    fn at(windows: Windows<'w>, boundary: usize, bends: Vec<Bend>) -> Self {
-        let work = Sum::default();
-        let apex = Point { work, time: windows.release[boundary], bend: Bend::release(boundary) };
-        let chain = || Chain { points: vec![apex], apex: 0 };
-        Self { windows, boundary, work, bends, deadlines: chain(), releases: chain() }
-    }
-
-    /// Passes all gates up to and with that of boundary `last`.
-    fn pass_gates(&mut self, last: usize) {
-        let (windows, mut work) = (self.windows, self.work);
-        for boundary in self.boundary + 1..last + 1 {
-            work += windows.work[boundary - 1];
-            let deadline = Point { work, time: windows.due(boundary - 1), bend: Bend::deadline(boundary) };
-            let release = Point { work, time: windows.release[boundary], bend: Bend::release(boundary) };
-            self.narrow::<true>(deadline);
-            if release.time < deadline.time {
-                self.narrow::<false>(release);
-            } else {
-                self.follow_deadlines();
-                self.bends.push(release.bend);
-                self.deadlines.restart(release);
-                self.releases.restart(release);
-            }
-        }
-        (self.boundary, self.work) = (last, work);
-    }
-
-    /// All bends of the string that ends at the deadline before `boundary`.
-    fn close_at(mut self, boundary: usize) -> Vec<Bend> {
-        self.pass_gates(boundary - 1);
-        let (work, time) = (self.work + self.windows.work[boundary - 1], self.windows.due(boundary - 1));
-        self.narrow::<true>(Point { work, time, bend: Bend::deadline(boundary) });
-        self.follow_deadlines();
-        self.bends
-    }
-
-    /// Adds one end of the next gate. Where the path to it must bend round the other chain, those
-    /// bends are final.
-    #[inline(always)]
-    fn narrow<const DEADLINE: bool>(&mut self, point: Point) {
-        let (own, other) = match DEADLINE {
-            true => (&mut self.deadlines, &mut self.releases),
-            false => (&mut self.releases, &mut self.deadlines),
-        };
-        while let [.., before, last] = own.live() {
-            if turns::<DEADLINE>(before, last, &point) {
-                return own.points.push(point);
-            }
-            own.points.pop();
-        }
-        while let [apex, next, ..] = other.live()
-            && if DEADLINE { turns::<false>(apex, next, &point) } else { turns::<true>(apex, next, &point) }
-        {
-            self.bends.push(next.bend);
-            own.restart(*next);
-            other.advance();
-        }
-        own.points.push(point);
-    }
-
-    /// Takes the string to the latest deadline.
-    #[inline]
-    fn follow_deadlines(&mut self) {
-        self.bends.extend(self.deadlines.live()[1..].iter().map(|point| point.bend));
     }
 }

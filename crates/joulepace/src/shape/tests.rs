@@ -74,3 +74,41 @@ fn the_string_and_the_splitter_agree_on_a_latency_limit() {
         assert_same_speeds(&nested::speeds(windows), &taut_speeds(windows), seed);
     }
 }
+
+/// Windows of one job to hundreds take each path to the string: by sight, and both first rounds of the sieve.
+#[test]
+fn the_string_and_the_splitter_agree_on_long_traces() {
+    for seed in 0..24 {
+        let mut rng = Rng::with_seed(seed);
+        let (count, latency, mut now, mut due) =
+            (40_000, [1.0, 8.0, 90.0, 700.0][seed as usize % 4], 0.0, 0.0);
+        let (mut release, mut work, mut deadline) = (Vec::new(), Vec::new(), Vec::new());
+        for job in 0..count {
+            // Whole numbers tie, and a swing makes wide windows bind.
+            let mut draw = || if seed % 3 == 0 { f64::from(rng.u32(0..3)) } else { 2.0 * rng.f64() };
+            now += draw() * if job / 1500 % 2 == 0 { 0.5 } else { 1.5 };
+            due = f64::max(due, now + latency * (0.5 + draw()));
+            release.push(now);
+            work.push(0.25 + draw());
+            deadline.push(due);
+        }
+        let jobs = Jobs::new(release, work).unwrap();
+        let jobs = if seed < 12 { jobs } else { jobs.with_deadline(deadline).unwrap() };
+        let windows = Windows::new(&jobs, Limits::NONE.within(2.0 * latency));
+        assert_same_speeds(&taut_speeds(windows), &nested::speeds(windows), seed);
+    }
+}
+
+#[test]
+fn rising_chunks_give_the_blocks_of_the_plain_stack() {
+    for seed in 0..300 {
+        let mut rng = Rng::with_seed(seed);
+        let mut work: Vec<f64> = (0..9 * CHUNK).map(|job| (100 + job) as f64).collect();
+        work[CHUNK * rng.usize(1..8) + rng.usize(0..3) - 1] += f64::from(rng.i32(-90..900));
+        let jobs = Jobs::new((0..work.len()).map(|job| job as f64).collect::<Vec<_>>(), work).unwrap();
+        let windows = Windows::new(&jobs, Limits::NONE);
+        assert!(windows.chunks.rises.contains(&true));
+        let blocks = |windows| Hull::new(windows).blocks(windows).collect::<Vec<_>>();
+        assert_eq!(blocks(windows), blocks(Windows { chunks: Chunks::NONE, ..windows }), "seed {seed}");
+    }
+}

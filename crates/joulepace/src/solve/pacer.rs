@@ -10,7 +10,7 @@
 use std::iter::Peekable;
 
 use crate::model::{Piece, PowerModel, Windows};
-use crate::numeric::{Sum, tick};
+use crate::numeric::{Sum, later, tick};
 use crate::shape::{Lineup, Order, RawBlock};
 
 /// An end up to this many ticks past its deadline is rounding, and is written as the deadline.
@@ -305,9 +305,4 @@ impl Iterator for Pacer<'_> {
     fn next(&mut self) -> Option<Piece> {
         self.advance().map(|(piece, _)| piece)
     }
-}
-
-#[inline(always)]
-fn later(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }

@@ -23,3 +23,4 @@ mod refusals;
 mod shared_clock;
 mod sleep;
 mod support;
+mod threads;

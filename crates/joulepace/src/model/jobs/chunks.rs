@@ -1,7 +1,7 @@
 //! The one pass over all jobs: it validates them and sums their work in chunks.
 
 use super::LARGEST;
-use crate::threads;
+use crate::threads::{self, WORTH_A_THREAD};
 
 /// Jobs in a chunk. Smaller chunks make more of them to look at, larger ones skip fewer.
 pub(crate) const CHUNK: usize = 64;
@@ -24,13 +24,16 @@ const PLACES: [u64; CHUNK] = {
 pub(crate) struct Chunks {
     pub(crate) first_release: Vec<f64>,
     pub(crate) work: Vec<f64>,
+    /// Whether each job has more work for the time until the next release than the job before it.
+    pub(crate) rises: Vec<bool>,
     /// Of all releases and work. Taken here, it costs no second pass over memory.
     checksum: u64,
 }
 
 impl Chunks {
     /// For jobs that have none: the solvers then go job by job.
-    pub(crate) const NONE: &Self = &Self { first_release: Vec::new(), work: Vec::new(), checksum: 0 };
+    pub(crate) const NONE: &Self =
+        &Self { first_release: Vec::new(), work: Vec::new(), rises: Vec::new(), checksum: 0 };
 }
 
 /// The chunks, if releases are in order and in range and all work is above 0 and in range.
@@ -43,16 +46,26 @@ pub(super) fn summarize(release: &[f64], work: &[f64]) -> Option<Chunks> {
 /// The chunks, and whether releases are in order and all work is above 0 and in range.
 pub(super) fn scan(release: &[f64], work: &[f64]) -> (Chunks, bool) {
     let count = release.len().div_ceil(CHUNK);
-    let (mut firsts, mut sums, half) = (vec![0.0; count], vec![0.0; count], count / 2);
-    let ((early_firsts, late_firsts), (early_sums, late_sums)) =
-        (firsts.split_at_mut(half), sums.split_at_mut(half));
-    let (early, late) = threads::join(
-        release.len(),
-        || fill(early_firsts, early_sums, release, work),
-        || fill(late_firsts, late_sums, &release[half * CHUNK..], &work[half * CHUNK..]),
-    );
-    let chunks = Chunks { first_release: firsts, work: sums, checksum: early.checksum ^ late.checksum };
-    (chunks, early.sound && late.sound)
+    let (mut firsts, mut sums, mut rises) = (vec![0.0; count], vec![0.0; count], vec![false; count]);
+    let size = WORTH_A_THREAD.div_ceil(CHUNK);
+    let parts = firsts.chunks_mut(size).zip(sums.chunks_mut(size)).zip(rises.chunks_mut(size)).enumerate();
+    let parts = threads::map(release.len(), parts, |(part, ((firsts, sums), rises))| {
+        let mut findings = Findings { sound: true, checksum: 0 };
+        for index in 0..firsts.len() {
+            let first = (part * size + index) * CHUNK;
+            firsts[index] = release[first];
+            // One release more than the chunk holds, to compare across its edge.
+            if release.len() > first + CHUNK {
+                sums[index] = measure(&release[first..][..=CHUNK], &work[first..][..CHUNK], &mut findings);
+                rises[index] = first > 0 && all_rise(&release[first - 1..], &work[first - 1..]);
+            } else {
+                sums[index] = measure(&release[first..], &work[first..], &mut findings);
+            }
+        }
+        findings
+    });
+    let checksum = parts.iter().fold(0_u64, |all, part| all.rotate_left(1).wrapping_add(part.checksum));
+    (Chunks { first_release: firsts, work: sums, rises, checksum }, parts.iter().all(|part| part.sound))
 }
 
 struct Findings {
@@ -60,19 +73,16 @@ struct Findings {
     checksum: u64,
 }
 
-fn fill(firsts: &mut [f64], sums: &mut [f64], release: &[f64], work: &[f64]) -> Findings {
-    let mut findings = Findings { sound: true, checksum: 0 };
-    for (index, (first_release, sum)) in firsts.iter_mut().zip(sums).enumerate() {
-        let first = index * CHUNK;
-        *first_release = release[first];
-        // One release more than the chunk holds, to compare across its edge.
-        *sum = if release.len() > first + CHUNK {
-            measure(&release[first..][..=CHUNK], &work[first..][..CHUNK], &mut findings)
-        } else {
-            measure(&release[first..], &work[first..], &mut findings)
-        };
-    }
-    findings
+/// Whether the [`CHUNK`] jobs after the first each outrun the one before. Mostly a few tell that they do not.
+#[inline(always)]
+fn all_rise(release: &[f64], work: &[f64]) -> bool {
+    let (time, work) = (&release[..CHUNK + 2], &work[..CHUNK + 1]);
+    let rises = |job: usize| {
+        work[job + 1] * (time[job + 1] - time[job]) > work[job] * (time[job + 2] - time[job + 1])
+    };
+    let all =
+        |count: usize| (0..count).fold(0, |falls, job| falls | if rises(job) { 0 } else { u64::MAX }) == 0;
+    all(4) && all(CHUNK)
 }
 
 /// A chunk's work. There is no branch on the data: NaN fails the comparison of releases, and makes

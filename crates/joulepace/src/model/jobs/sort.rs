@@ -30,9 +30,10 @@ pub(super) fn by_release(release: impl AsRef<[f64]>, work: &[f64]) -> (Vec<f64>,
 fn sort(entries: &mut [Entry]) {
     let key = |entry: &Entry| (entry.release, entry.index);
     let count = entries.len();
-    if count == 0 {
-        return;
+    // No two keys are equal, so the order is the same wherever this is cut.
+    if threads::useful(count) == 1 {
+        return entries.sort_unstable_by_key(key);
     }
     let (early, _, late) = entries.select_nth_unstable_by_key(count / 2, key);
-    threads::join(count, || early.sort_unstable_by_key(key), || late.sort_unstable_by_key(key));
+    threads::join(count, || sort(early), || sort(late));
 }
