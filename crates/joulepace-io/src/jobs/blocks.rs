@@ -1,18 +1,22 @@
-//! Parses blocks of whole lines on two threads, and hands their results on in the file's order.
+//! Parses blocks of whole lines on several threads, and hands their results on in the file's order.
 //!
-//! Each thread reads a block, parses it alone, and then passes on every finished block whose turn
-//! has come. A few blocks may wait for an earlier one, so that a thread that the system holds up
-//! does not stop the other. The first block that is not understood whole ends the run: its rest and
-//! the blocks after it go back to the input.
+//! Each thread reads a block, parses it alone, and then passes on every finished block whose turn has
+//! come, unless another thread is doing so. A few blocks may wait for an earlier one, so that a
+//! thread that the system holds up does not stop the others. The first block that is not understood
+//! whole ends the run: its rest and the blocks after it go back to the input.
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread;
+
+use joulepace::threads;
 
 use crate::Error;
 use crate::input::Input;
 
-const MOST_WAITING: usize = 16;
+/// Blocks are read one at a time, which keeps no more threads busy.
+const MOST_THREADS: usize = 12;
+const MOST_WAITING: usize = 2 * MOST_THREADS;
 
 /// A block of text, and what was made of it.
 #[derive(Default)]
@@ -26,7 +30,8 @@ struct Block<B> {
 }
 
 struct Order<B, A> {
-    accept: A,
+    /// Absent while a thread passes blocks on.
+    accept: Option<A>,
     turn: u64,
     waiting: BTreeMap<u64, Block<B>>,
     spare: Vec<Block<B>>,
@@ -48,7 +53,7 @@ pub(super) fn run<B: Default + Send>(
 ) -> Result<(), Error> {
     let feed = Mutex::new((input, 0));
     let order = Mutex::new(Order {
-        accept,
+        accept: Some(accept),
         turn: 0,
         waiting: BTreeMap::new(),
         spare: Vec::new(),
@@ -60,25 +65,18 @@ pub(super) fn run<B: Default + Send>(
     let step = |block: &mut Block<B>| {
         let number = block.fill(&mut lock(&feed), block_bytes);
         block.understood = parse(&block.text[..block.length], &mut block.parsed);
-        let mut order = lock(&order);
-        // Waking the other first leaves nobody waiting should `accept` panic.
-        room.notify_all();
-        order.hand_in(number, std::mem::take(block));
+        let order = hand_in(&order, &room, number, std::mem::take(block));
         let is_full =
             |order: &mut Order<B, _>| order.waiting.len() >= MOST_WAITING && order.left_over.is_none();
         let Ok(mut order) = room.wait_while(order, is_full) else { return false };
         *block = order.spare.pop().unwrap_or_default();
         order.left_over.is_none()
     };
-    let work = |mut block: Block<B>| while step(&mut block) {};
-    let mut first = Block::default();
-    // A second thread pays only for a run of some length. Without one, the first does it all.
-    if step(&mut first) {
-        thread::scope(|scope| {
-            if thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
-                drop(thread::Builder::new().spawn_scoped(scope, || work(Block::default())));
-            }
-            work(first);
+    // More threads pay only for a run of some length, whose jobs are not yet counted.
+    if step(&mut Block::default()) {
+        threads::map(usize::MAX, 0..threads::available().min(MOST_THREADS), |_| {
+            let mut block = Block::default();
+            while step(&mut block) {}
         });
     }
     let mut order = lock(&order);
@@ -99,21 +97,49 @@ impl<B> Block<B> {
     }
 }
 
-impl<B, A: FnMut(&B) -> Result<(), Error>> Order<B, A> {
-    fn hand_in(&mut self, number: u64, block: Block<B>) {
-        self.waiting.insert(number, block);
-        while let Some(mut block) = self.waiting.remove(&self.turn) {
-            self.turn += 1;
-            self.error = self.error.take().or(block.error.take());
-            if let Some(left_over) = &mut self.left_over {
-                left_over.extend_from_slice(&block.text[..block.length]);
-                continue;
-            }
-            self.error = self.error.take().or_else(|| (self.accept)(&block.parsed).err());
-            if self.error.is_some() || block.length == 0 || block.understood < block.length {
-                self.left_over = Some(block.text[block.understood..block.length].to_vec());
-            }
-            self.spare.push(block);
-        }
+impl<B, A> Order<B, A> {
+    fn next_in_turn(&mut self) -> Option<Block<B>> {
+        self.waiting.remove(&self.turn).inspect(|_| self.turn += 1)
     }
+}
+
+/// Adds a finished block, and passes on those whose turn has come. Growing the columns is slow, so the
+/// lock is free meanwhile.
+fn hand_in<'a, B, A: FnMut(&B) -> Result<(), Error>>(
+    shared: &'a Mutex<Order<B, A>>,
+    room: &Condvar,
+    number: u64,
+    block: Block<B>,
+) -> MutexGuard<'a, Order<B, A>> {
+    let mut order = lock(shared);
+    order.waiting.insert(number, block);
+    let Some(mut accept) = order.accept.take() else { return order };
+    while let Some(mut block) = order.next_in_turn() {
+        room.notify_all();
+        order.error = order.error.take().or(block.error.take());
+        if let Some(left_over) = &mut order.left_over {
+            left_over.extend_from_slice(&block.text[..block.length]);
+            continue;
+        }
+        if order.error.is_none() {
+            drop(order);
+            let accepted = catch_unwind(AssertUnwindSafe(|| accept(&block.parsed)));
+            order = lock(shared);
+            order.error = accepted
+                .unwrap_or_else(|panic| {
+                    // The caller's `progress` may panic. The other threads must not wait for ever then.
+                    order.left_over = Some(Vec::new());
+                    room.notify_all();
+                    resume_unwind(panic)
+                })
+                .err();
+        }
+        if order.error.is_some() || block.length == 0 || block.understood < block.length {
+            order.left_over = Some(block.text[block.understood..block.length].to_vec());
+            room.notify_all();
+        }
+        order.spare.push(block);
+    }
+    order.accept = Some(accept);
+    order
 }

@@ -37,7 +37,9 @@ impl JobColumns {
     #[inline(always)]
     pub(super) fn push(&mut self, job: Job) {
         if job.deadline != f64::INFINITY {
-            self.deadline.resize(self.len(), f64::INFINITY);
+            if self.deadline.len() < self.len() {
+                self.deadline.resize(self.len(), f64::INFINITY);
+            }
             self.deadline.push(job.deadline);
         }
         // Adding zero turns -0 into 0.
@@ -182,7 +184,10 @@ impl Collector {
         for (action, count, noun, reason) in tallies {
             notes.extend((count > 0).then(|| message!(action, counted(count, noun), reason)));
         }
+        let start = table.unix_start.filter(|_| table.format == Format::Swf && !clock.is_dated());
+        let dated = |start| Clock::dates(i128::from(start) * 1_000_000_000 + clock.origin_nanos(), Some(0));
         Ok(Trace {
+            dated_clock: start.map(|start| dated(start).with_unit(clock.unit())),
             periods,
             kinds,
             work_is_runtime: layout.work.is_runtime,

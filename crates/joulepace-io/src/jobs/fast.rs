@@ -3,16 +3,18 @@
 //! It takes a line only if the tolerant reader would make the same job of it, and stops at any
 //! other. So it has no errors of its own, and tolerance lives in one place.
 
+use super::bare::{BareColumn, BareLines};
 use super::blocks;
 use super::collect::{Collector, Job, JobColumns, LARGEST};
 use super::expression::Expression;
 use super::layout::{Layout, Timing};
+use super::reading::{DEADLINE, OPERANDS, RELEASE, Reading};
 use super::time_column::TimeColumn;
 use crate::ids::Names;
 use crate::input::Progress;
 use crate::table::{Syntax, Table, TextRows, find_any, is_total_label, starts_like_total, trim};
-use crate::value::{Short, scan_iso};
-use crate::{Clock, DecimalMark, Error, Format, TimeUnit};
+use crate::value::LastDay;
+use crate::{Clock, DecimalMark, Error, Format};
 
 pub(super) struct FastReader {
     syntax: Syntax,
@@ -20,12 +22,9 @@ pub(super) struct FastReader {
     clock: Clock,
     /// Absent when the work is one column.
     expression: Option<Expression>,
+    /// The columns, where each is a release, a deadline or the work itself. Otherwise empty.
+    bare: Vec<BareColumn>,
 }
-
-const RELEASE: usize = 0;
-const DEADLINE: usize = 1;
-/// The columns of the work follow from this place on.
-const OPERANDS: usize = 2;
 
 /// What to do with the cells of one column.
 #[derive(Clone, Copy)]
@@ -37,14 +36,6 @@ enum Field {
     Number(Reading, usize),
 }
 
-#[derive(Clone, Copy)]
-enum Reading {
-    AsWritten,
-    Duration(TimeUnit),
-    Instant(TimeUnit),
-    Date,
-}
-
 /// The jobs of one block.
 #[derive(Default)]
 struct Parsed {
@@ -53,6 +44,8 @@ struct Parsed {
     lines: u64,
     /// The numbers of the current row.
     numbers: Vec<f64>,
+    /// The last release's day, and the last deadline's.
+    days: [LastDay; 2],
 }
 
 impl FastReader {
@@ -67,18 +60,14 @@ impl FastReader {
         if times.clone().any(|column| column.time_of_day.is_some() || column.relative) {
             return None;
         }
-        let time = |unit| match clock {
-            _ if clock.is_dates() => Reading::Date,
-            _ if clock.is_identity(unit) => Reading::AsWritten,
-            _ => Reading::Instant(unit),
-        };
         let work = &layout.work;
-        let field = |(column, slot): (TimeColumn, _)| (column.index, Field::Number(time(column.unit), slot));
+        let field = |(column, slot): (TimeColumn, _)| {
+            (column.index, Field::Number(Reading::of_times(column.unit, clock), slot))
+        };
         let mut roles: Vec<_> = times.zip([RELEASE, DEADLINE]).map(field).collect();
         roles.extend(layout.id.map(|column| (column, Field::Id)));
         roles.extend(layout.core.map(|column| (column, Field::Core)));
-        let amount =
-            if work.unit == TimeUnit::Seconds { Reading::AsWritten } else { Reading::Duration(work.unit) };
+        let amount = Reading::of_amounts(work.unit);
         let operands = work.expression.columns.iter().zip(OPERANDS..);
         roles.extend(operands.map(|(&column, slot)| (column, Field::Number(amount, slot))));
         let mut fields =
@@ -91,7 +80,12 @@ impl FastReader {
             }
         }
         let expression = work.expression.only_column().is_none().then(|| work.expression.clone());
-        Some(Self { syntax, fields, clock: clock.clone(), expression })
+        let as_bare = |field: &Field| match *field {
+            Field::Number(reading, slot) if expression.is_none() => Some((reading, slot)),
+            _ => None,
+        };
+        let bare = fields.iter().map(as_bare).collect::<Option<_>>().unwrap_or_default();
+        Some(Self { syntax, fields, clock: clock.clone(), expression, bare })
     }
 
     /// Reads up to the first line that is not plain, or nearly to the end.
@@ -116,20 +110,42 @@ impl FastReader {
         parsed.ids.clear();
         parsed.lines = 0;
         parsed.numbers.resize(OPERANDS + self.fields.len(), 0.0);
-        // Checking the whole block once is much cheaper than checking each id.
-        let valid = str::from_utf8(block)
-            .unwrap_or_else(|_| block.utf8_chunks().next().map_or("", |chunk| chunk.valid()));
-        let mut rest = valid.as_bytes();
-        while let Some(after) = self.parse_line(valid, rest, parsed).or_else(|| after_line_end(rest)) {
-            rest = after;
+        let (mut at, mut others) = (0, 0);
+        // Checking the whole block once is much cheaper than checking each id. Numbers need no check.
+        let valid = self.bare.is_empty().then(|| {
+            str::from_utf8(block)
+                .unwrap_or_else(|_| block.utf8_chunks().next().map_or("", |chunk| chunk.valid()))
+        });
+        let (block, valid) = (valid.map_or(block, str::as_bytes), valid.unwrap_or_default());
+        loop {
+            // In a table with padding or quotes, trying each line as a bare one would be wasted.
+            if !self.bare.is_empty() && 4 * others <= parsed.lines + 16 {
+                let (before, separator) = (parsed.jobs.len(), self.syntax.separator);
+                let lines = BareLines { block, separator, clock: &self.clock, days: &mut parsed.days };
+                at = lines.parse(&self.bare, at, &mut parsed.jobs);
+                parsed.lines += (parsed.jobs.len() - before) as u64;
+            }
+            let rest = &block[at..];
+            let Some(after) = self.parse_line(block, valid, rest, parsed).or_else(|| after_line_end(rest))
+            else {
+                return at;
+            };
+            at = block.len() - after.len();
             parsed.lines += 1;
+            others += 1;
         }
-        valid.len() - rest.len()
     }
 
     /// Adds the job on the first line of `text`, the rest of `block`, and returns what follows it.
+    /// `valid` is the block as text, if it has ids.
     #[inline(always)]
-    fn parse_line<'a>(&self, block: &str, mut text: &'a [u8], parsed: &mut Parsed) -> Option<&'a [u8]> {
+    fn parse_line<'a>(
+        &self,
+        block: &[u8],
+        valid: &str,
+        mut text: &'a [u8],
+        parsed: &mut Parsed,
+    ) -> Option<&'a [u8]> {
         let (mut id, mut core) = (None, None);
         parsed.numbers[DEADLINE] = f64::INFINITY;
         for (index, field) in self.fields.iter().enumerate() {
@@ -140,15 +156,18 @@ impl FastReader {
                 quoted = text.first() == Some(&b'"');
                 text = &text[usize::from(quoted)..];
             }
+            let at = block.len() - text.len();
             let length = match *field {
-                Field::Number(reading, slot) => match self.number(reading, text) {
-                    Some((number, length)) => {
-                        parsed.numbers[slot] = number;
-                        length
+                Field::Number(reading, slot) => {
+                    match reading.read(block, at, &self.clock, &mut parsed.days[slot % 2]) {
+                        Some((number, length)) => {
+                            parsed.numbers[slot] = number;
+                            length
+                        }
+                        None if slot == DEADLINE => 0,
+                        None => return None,
                     }
-                    None if slot == DEADLINE => 0,
-                    None => return None,
-                },
+                }
                 Field::Core => {
                     let length = text.iter().take(9).take_while(|byte| byte.is_ascii_digit()).count();
                     core =
@@ -157,7 +176,7 @@ impl FastReader {
                 }
                 Field::Id => {
                     let length = self.text_length(text, quoted)?;
-                    id = Some(block.get(block.len() - text.len()..)?.get(..length)?);
+                    id = Some(valid.get(at..at + length)?);
                     length
                 }
                 Field::Ignored => self.text_length(text, quoted)?,
@@ -182,33 +201,6 @@ impl FastReader {
         }
         parsed.jobs.push(job);
         Some(text)
-    }
-
-    /// The number or date that `text` starts with, and its length.
-    #[inline(always)]
-    fn number(&self, reading: Reading, text: &[u8]) -> Option<(f64, usize)> {
-        let (number, length) = match reading {
-            Reading::AsWritten => {
-                let (number, length) = Short::scan(text)?;
-                (number.to_f64(), length)
-            }
-            Reading::Duration(unit) => {
-                let (number, length) = Short::scan(text)?;
-                (unit.to_short_seconds(number)?.to_f64(), length)
-            }
-            Reading::Instant(unit) => {
-                let (number, length) = Short::scan(text)?;
-                (self.clock.offset_of_short(unit.to_short_seconds(number)?)?, length)
-            }
-            Reading::Date => {
-                let (seconds, zone, length) = scan_iso(text)?;
-                if zone.is_some() != self.clock.zone_offset().is_some() {
-                    return None;
-                }
-                (self.clock.offset_of_short(seconds)?, length)
-            }
-        };
-        (number.abs() <= LARGEST).then_some((number, length))
     }
 
     /// The length of a cell of text, unless it could make the line a comment or a row of totals.

@@ -1,8 +1,9 @@
 //! Job files.
 //!
 //! `layout` decides what each column means and `rows` turns any row into a job. `fast` reads long
-//! runs of plain rows on two threads, and leaves every row that it is unsure of to `rows`.
+//! runs of plain rows on several threads, and leaves every row that it is unsure of to `rows`.
 
+mod bare;
 mod blocks;
 mod cluster;
 mod collect;
@@ -14,6 +15,7 @@ mod layout;
 mod names;
 mod origin;
 mod periodic;
+mod reading;
 mod rows;
 mod sacct;
 mod time_column;
@@ -100,6 +102,10 @@ pub struct Trace {
     /// `a multiple of cycles` after arithmetic that may convert them, and `time` if it comes from a time.
     #[doc(hidden)]
     pub work_unit: Option<String>,
+    /// The clock that writes the same offsets as dates in UTC, where `clock` has no dates but the file
+    /// says when it starts, as SWF's `UnixStartTime` does.
+    #[doc(hidden)]
+    pub dated_clock: Option<Clock>,
 }
 
 impl Trace {
@@ -119,6 +125,7 @@ impl Trace {
             note_parts,
             cluster_log: None,
             work_unit: None,
+            dated_clock: None,
         }
     }
 }

@@ -41,13 +41,13 @@ pub(super) fn is_swf(rows: &[Row], name: &str) -> bool {
             && (declared || first.len() >= SWF_COLUMNS.len() && first.texts().any(|text| text == "-1"))
 }
 
-/// What the comments at the top of an SWF log give as `MaxProcs` and as `MaxNodes`.
-pub(super) fn swf_size(head: &[u8]) -> [Option<u64>; 2] {
+/// What the comments at the top of an SWF log give as `MaxProcs`, `MaxNodes` and `UnixStartTime`.
+pub(super) fn swf_header(head: &[u8]) -> [Option<u64>; 3] {
     let head = text_of(head);
     let lines = head.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
     let fields =
         lines.take_while(|line| line.starts_with([';', '#'])).filter_map(|line| line.split_once(':'));
-    ["maxprocs", "maxnodes"].map(|wanted| {
+    ["maxprocs", "maxnodes", "unixstarttime"].map(|wanted| {
         let (_, value) = fields.clone().find(|(name, _)| key(name) == wanted)?;
         value.split([' ', '\t', '(']).find(|word| !word.is_empty())?.parse().ok().filter(|&count| count > 0)
     })

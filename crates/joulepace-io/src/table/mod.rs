@@ -47,6 +47,8 @@ pub(crate) struct Table {
     /// The size of the cluster, if the file is its log and says so.
     pub(crate) processors: Option<u64>,
     pub(crate) nodes: Option<u64>,
+    /// The Unix time that the log's seconds count from, if it says so.
+    pub(crate) unix_start: Option<u64>,
     /// Set if the rows are the jobs of a Batsim workload.
     pub(crate) workload: Option<Workload>,
     /// Whether a last row labelled "Total" is left out.

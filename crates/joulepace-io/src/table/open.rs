@@ -86,7 +86,7 @@ impl Table {
         if dialect.sheet.is_some() && sheet.is_none() {
             notes.push(message!(option("sheet"), " has no effect on {name}, which is no workbook"));
         }
-        let ([processors, mut nodes], mut workload) = (logs::swf_size(input.pending()), None);
+        let ([processors, mut nodes, unix_start], mut workload) = (logs::swf_header(input.pending()), None);
         let (source, format) = match format.or_else(|| json::is_json(input.pending()).then_some(Format::Json))
         {
             _ if let Some(rows) = sheet => (Source::Sheet(rows.into_iter()), Format::Xlsx),
@@ -106,6 +106,7 @@ impl Table {
             meter,
             processors,
             nodes,
+            unix_start,
             workload,
             drops_total: true,
             source,

@@ -138,7 +138,7 @@ fn detect(input: &Input, format: Option<Format>, known: Known<'_>) -> (Syntax, F
 }
 
 /// How well rows make a table: by their shape, the names in the header, and the share of values.
-fn fitness(rows: &[Row], separator: u8, known: Known<'_>) -> (bool, usize, bool, usize) {
+fn fitness(rows: &[Row], separator: u8, known: Known<'_>) -> (bool, usize, bool, bool, usize) {
     let start = Start::find(rows, known);
     let data: Vec<&Row> = rows[start.data..].iter().filter(|row| !row.commented).collect();
     // The words of a padded CSV header are no names, since the real separators cling to them.
@@ -156,8 +156,25 @@ fn fitness(rows: &[Row], separator: u8, known: Known<'_>) -> (bool, usize, bool,
         data.last().is_some_and(|row| row.texts().any(|text| text.ends_with([',', ';']) || text == "|"));
     let named = named && !(is_frayed && separator == b' ');
     let known = if named { start.known } else { 0 };
+    // Cutting `Kite 2` at its space would raise the share of values, but tabs in step are no accident.
+    let is_tabbed =
+        separator == b'\t' && named && start.header.is_some_and(|index| is_in_step(&rows[index], &data));
     // A title may have known words too, so white space has to show rows of cells.
-    (known > 1 && separator != b' ' || 2 * shaped > data.len(), known, named, 100 * values / cells.max(1))
+    (
+        known > 1 && separator != b' ' || 2 * shaped > data.len(),
+        known,
+        named,
+        is_tabbed,
+        100 * values / cells.max(1),
+    )
+}
+
+/// Whether each row has one cell for each name of the header.
+fn is_in_step(header: &Row, data: &[&Row]) -> bool {
+    let names = header.texts().count();
+    header.width() == names
+        && data.iter().all(|row| row.len() >= names)
+        && data.iter().map(|row| row.width()).max() == Some(names)
 }
 
 /// Rejoins the names that white space has cut apart, as in `release (ms)` and `Job ID`.

@@ -4,7 +4,8 @@ use jiff::Timestamp;
 use jiff::civil::Date;
 use jiff::tz::Offset;
 
-use super::digits::scan_digits;
+use super::digits::{POWERS_OF_TEN, scan_digits};
+use super::short::divide;
 use super::{Exact, Short};
 
 const EPOCH: Date = Date::constant(1970, 1, 1);
@@ -20,33 +21,101 @@ pub(crate) struct Stamp {
 
 /// Reads the `2024-01-31T15:04:05[.fraction][Z|+01:00]` that `text` starts with. Returns the fields
 /// of a [`Stamp`], and the length.
-#[inline(always)]
 pub(crate) fn scan_iso(text: &[u8]) -> Option<(Short, Option<i32>, usize)> {
-    let head = text.first_chunk::<19>()?;
-    if [head[4], head[7], head[13], head[16]] != *b"--::" || !matches!(head[10], b'T' | b' ') {
-        return None;
+    let (date, length) = LastDay::default().scan(text)?;
+    Some((date.seconds()?, date.zone, length))
+}
+
+/// The parts of an ISO timestamp.
+#[derive(Clone, Copy)]
+pub(crate) struct IsoDate {
+    /// The whole seconds of Unix time.
+    whole: i64,
+    fraction: u64,
+    places: usize,
+    pub(crate) zone: Option<i32>,
+}
+
+impl IsoDate {
+    pub(crate) fn seconds(self) -> Option<Short> {
+        let exponent = -(self.places as i32);
+        let whole = Short::new(self.whole.into(), 0).digits_at(exponent)?;
+        Some(Short::new(whole + i128::from(self.fraction), exponent))
     }
-    let field = |at: usize| two_digits(head[at], head[at + 1]);
-    let date = Date::new((100 * field(0)? + field(2)?) as i16, field(5)? as i8, field(8)? as i8).ok()?;
-    let local = midnight(date) + second_of_day(field(11)?, field(14)?, field(17)?)?;
-    let (mut fraction, mut places, mut end) = (0, 0, head.len());
-    if text.get(end) == Some(&b'.') {
-        end = scan_digits(text, end + 1, &mut fraction);
-        places = end - head.len() - 1;
-    }
-    if places > 19 {
-        return None;
-    }
-    let (zone, length) = match text[end..] {
-        [b'Z', ..] => (Some(0), 1),
-        [sign @ (b'+' | b'-'), a, b, b':', c, d, ..] => {
-            (Some(zone_offset(sign == b'-', two_digits(a, b)?, two_digits(c, d)?)?), 6)
+
+    /// The double nearest to the seconds since `origin_nanos`, if 64 bits hold them as nanoseconds.
+    #[inline(always)]
+    pub(crate) fn since(self, origin_nanos: i64) -> Option<f64> {
+        let fraction = self.fraction as i64 * POWERS_OF_TEN[9_usize.checked_sub(self.places)?] as i64;
+        let nanos = self.whole.checked_mul(1_000_000_000)?.checked_add(fraction)?;
+        let since = nanos.checked_sub(origin_nanos)?;
+        if since.unsigned_abs() < 1 << f64::MANTISSA_DIGITS {
+            return Some(since as f64 / 1e9);
         }
-        _ => (None, 0),
-    };
-    let exponent = -(places as i32);
-    let whole = Short::new((local - i64::from(zone.unwrap_or(0))).into(), 0).digits_at(exponent)?;
-    Some((Short::new(whole + i128::from(fraction), exponent), zone, end + length))
+        Some(divide(since.unsigned_abs(), 9)?.copysign(since as f64))
+    }
+}
+
+/// Reads timestamps, and spares the calendar while their day stays the same.
+#[derive(Clone, Copy)]
+pub(crate) struct LastDay {
+    written: [u8; 11],
+    midnight: i64,
+}
+
+impl Default for LastDay {
+    fn default() -> Self {
+        Self { written: *b"1970-01-01T", midnight: 0 }
+    }
+}
+
+impl LastDay {
+    #[cold]
+    fn read(written: &[u8; 11]) -> Option<Self> {
+        if [written[4], written[7]] != *b"--" || !matches!(written[10], b'T' | b' ') {
+            return None;
+        }
+        let field = |at: usize| two_digits(written[at], written[at + 1]);
+        let date = Date::new((100 * field(0)? + field(2)?) as i16, field(5)? as i8, field(8)? as i8).ok()?;
+        Some(Self { written: *written, midnight: midnight(date) })
+    }
+
+    /// The timestamp that `text` starts with, and its length.
+    #[inline(always)]
+    pub(crate) fn scan(&mut self, text: &[u8]) -> Option<(IsoDate, usize)> {
+        let (day, time) = text.split_first_chunk()?;
+        let time = scan_time(time.first_chunk()?)?;
+        if *day != self.written {
+            *self = Self::read(day)?;
+        }
+        let (mut fraction, mut places, mut end) = (0, 0, 19);
+        if text.get(end) == Some(&b'.') {
+            end = scan_digits(text, end + 1, &mut fraction);
+            places = end - 20;
+        }
+        let (zone, length) = match text[end..] {
+            [b'Z', ..] => (Some(0), 1),
+            [sign @ (b'+' | b'-'), a, b, b':', c, d, ..] => {
+                (Some(zone_offset(sign == b'-', two_digits(a, b)?, two_digits(c, d)?)?), 6)
+            }
+            _ => (None, 0),
+        };
+        let whole = self.midnight + time - i64::from(zone.unwrap_or(0));
+        (places <= 19).then_some((IsoDate { whole, fraction, places, zone }, end + length))
+    }
+}
+
+/// The second of the day in `15:04:05`.
+#[inline(always)]
+fn scan_time(text: &[u8; 8]) -> Option<i64> {
+    // Each byte becomes its digit, or 0 for a colon. Adding what it may lack of 127 shows any excess.
+    const ROOM: u64 = u64::from_le_bytes([118, 118, 127, 118, 118, 127, 118, 118]);
+    let digits = u64::from_le_bytes(*text) ^ u64::from_le_bytes(*b"00:00:00");
+    if (digits.wrapping_add(ROOM) | digits) & u64::from_le_bytes([0x80; 8]) != 0 {
+        return None;
+    }
+    let [hour, _, _, minute, _, _, second, _] = (10 * digits + (digits >> 8)).to_le_bytes();
+    second_of_day(hour.into(), minute.into(), second.into())
 }
 
 #[inline(always)]

@@ -7,6 +7,7 @@ mod evidence;
 mod exact;
 mod iso;
 mod number;
+mod plain;
 mod short;
 
 pub(crate) use date::written_offset;
@@ -14,7 +15,8 @@ pub use duration::TimeUnit;
 pub(crate) use duration::{parse_clock_time, parse_sum};
 pub(crate) use evidence::Evidence;
 pub(crate) use exact::Exact;
-pub(crate) use iso::{Stamp, scan_iso, write_date};
+pub(crate) use iso::{LastDay, Stamp, scan_iso, write_date};
+pub(crate) use plain::Plain;
 pub(crate) use short::Short;
 
 use crate::error::{Message, message, option, quoted};

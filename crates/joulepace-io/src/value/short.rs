@@ -100,12 +100,12 @@ pub(super) fn nearest(digits: impl std::fmt::Display, exponent: i32) -> f64 {
     format!("{digits}e{exponent}").parse().expect("digits and an exponent make a number")
 }
 
-/// The double nearest to `digits / 10^places`, unless it is too close to a tie to tell.
+/// The double nearest to `digits / 10^places`, unless there are too many places to tell.
 ///
 /// This is the first step of Eisel and Lemire's method. Both the reciprocal and the product are cut
 /// off, so the true quotient lies less than 2 above `low`. If both ends round alike, so does it.
 #[inline(always)]
-fn divide(digits: u64, places: u32) -> Option<f64> {
+pub(super) fn divide(digits: u64, places: u32) -> Option<f64> {
     if digits == 0 {
         return Some(0.0);
     }
@@ -113,5 +113,16 @@ fn divide(digits: u64, places: u32) -> Option<f64> {
     let shift = digits.leading_zeros();
     let low = ((u128::from(digits << shift) * u128::from(reciprocal)) >> 66) as i64;
     let scale = f64::from_bits(u64::from(1023 + 66 - shift - binary_places) << 52);
-    (low as f64 == (low + 2) as f64).then_some(low as f64 * scale)
+    if low as f64 == (low + 2) as f64 { Some(low as f64 * scale) } else { divide_near_tie(digits, places) }
+}
+
+/// The same by long division. With up to 21 places the quotient has at least 58 bits, so its last one
+/// can stand for the remainder.
+#[cold]
+fn divide_near_tie(digits: u64, places: u32) -> Option<f64> {
+    let divisor = *POWERS_OF_TEN[..=21].get(places as usize)? as u128;
+    let shift = 64 + digits.leading_zeros();
+    let dividend = u128::from(digits) << shift;
+    let quotient = (dividend / divisor) | u128::from(!dividend.is_multiple_of(divisor));
+    Some(quotient as f64 * f64::from_bits(u64::from(1023 - shift) << 52))
 }

@@ -1,6 +1,6 @@
 use std::io;
 
-use joulepace::{Goal, Jobs, OperatingPoint, Piece, Processor, plan};
+use joulepace::{Goal, Jobs, OperatingPoint, Piece, Processor, plan, with_threads};
 use joulepace_io::output::{write_schedule, write_speeds};
 use joulepace_io::{Clock, Ids};
 
@@ -74,6 +74,16 @@ fn every_digit_and_the_order_survive_the_batches() {
         assert!(str::from_utf8(&csv).unwrap().lines().skip(1).map(numbers).eq(expected), "{count} rows");
         assert_eq!(told, (count as u64, now));
     }
+}
+
+#[test]
+fn the_text_is_the_same_on_any_number_of_threads() {
+    let piece = |job| Piece::new(job, job as f64 / 7.0, (job + 1) as f64 / 7.0, 1.0);
+    let pieces: Vec<Piece> = (0..45_000).map(piece).collect();
+    let write = || schedule(&pieces, &plain_processor(), &Clock::default(), &Ids::rows(pieces.len()));
+    let [one, two, five] = [1, 2, 5].map(|count| with_threads(count.try_into().unwrap(), write));
+    assert_eq!(one.lines().count(), 45_001);
+    assert!(one == two && one == five);
 }
 
 #[test]

@@ -135,3 +135,19 @@ fn sacct_drops_steps_and_survives_text_fields() {
     );
     assert_refused("JobID|Submit|Elapsed\n1|2024-01-31T10:00:00|01:00\n", &[], &["NCPUS", "--format"]);
 }
+
+#[test]
+fn an_swf_log_that_says_when_it_starts_has_a_clock_of_dates_too() {
+    let dated = |header: &str, submit| {
+        let trace = read(format!("; Version: 2.2\n{header}{}", swf_line(1, submit, 1.0, 1, 1)), &[]);
+        assert_eq!(trace.clock.format(trace.jobs.release()[0]), submit.to_string());
+        trace.dated_clock.map(|clock| clock.format(trace.jobs.release()[0]))
+    };
+    let header = "; UnixStartTime: 1700000000\n";
+    assert_eq!(dated(header, 40).unwrap(), "2023-11-14T22:14:00Z");
+    assert_eq!(dated(header, 86_400).unwrap(), "2023-11-15T22:13:20Z");
+    assert_eq!(
+        [dated("", 40), dated("; UnixStartTime: 0\n", 40), dated(header, 1_700_000_040)],
+        [None, None, None]
+    );
+}

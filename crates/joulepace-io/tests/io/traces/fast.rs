@@ -39,7 +39,9 @@ fn table(rng: &mut Rng) -> (String, JobOptions) {
     let (separator, end) = (pick(rng, &[",", ",", ", ", ";", "\t", " ", "|"]), pick(rng, &["\n", "\r\n"]));
     let (style, mut options) = (rng.u8(..5), JobOptions::default());
     let mut columns = vec![pick(rng, &["release", "release_ms"]), pick(rng, &["work", "runtime_us"])];
-    columns.extend(["id", "deadline", "core", "note", "size"].into_iter().filter(|_| rng.bool()));
+    // Tables of nothing but times and work have a loop of their own.
+    let optional = &["deadline", "id", "core", "note", "size"][..if rng.u8(..3) == 0 { 1 } else { 5 }];
+    columns.extend(optional.iter().filter(|_| rng.bool()));
     if columns.contains(&"size") && columns.contains(&"work") {
         options.work = Some("work + 2*size".into());
     }

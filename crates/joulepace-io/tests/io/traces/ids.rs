@@ -48,3 +48,13 @@ fn a_summary_keeps_bulky_ids_only_if_they_form_a_series() {
     assert!(read(content(1), &["summary-only=true"]).ids.get(29_999).unwrap().ends_with("x29999"));
     assert_eq!(read(content(2), &["summary-only=true"]).ids.get(29_999).unwrap(), "row 30000");
 }
+
+#[test]
+fn a_name_that_ends_in_a_number_stays_whole_between_tabs() {
+    for content in [
+        "id\trelease\twork\nKite 2\t0\t5\nKite 3\t5\t2\nOwl\t6\t1\n",
+        "id\trelease\twork\tdeadline\nKite 2\t0\t5\t\nKite 3\t5\t2\t9\nOwl\t6\t1\t9\n",
+    ] {
+        assert_eq!(names(&assert_three_jobs(content, &[])), ["Kite 2", "Kite 3", "Owl"]);
+    }
+}

@@ -9,6 +9,7 @@ mod fast;
 mod formats;
 mod ids;
 mod json;
+mod long;
 mod numbers;
 mod sacct;
 mod saved;
