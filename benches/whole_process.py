@@ -9,11 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+import script
 import workloads
 from measure import costs, faster, heading, require_agreement, row, side_by_side
 
 MILLION = 1_000_000
 TAIL = 10.0
+EARLIER_RELEASE = "7a90d69"
 
 # A child's peak starts from its parent's, so a small process of its own starts the command.
 PEAK = """import resource, subprocess, sys
@@ -41,22 +43,59 @@ def write_trace(path: Path, count: int, form: str = "full") -> float:
 
 def files(command: Path) -> None:
     heading("A CSV file of 10 million jobs to its answer")
-    script = Path(__file__).with_name("script.py")
-    cases = [("17-digit numbers", "full", 2), ("6 decimals", "short", 2), ("ISO timestamps", "dates", None)]
+    cases = [("17-digit numbers", "full"), ("6 decimals", "short"), ("ISO timestamps", "dates")]
     with tempfile.TemporaryDirectory() as folder:
         trace, schedule = Path(folder, "jobs.csv"), Path(folder, "schedule.csv")
-        for name, form, target in cases:
+        for name, form in cases:
             span = write_trace(trace, 10 * MILLION, form)
             ours = partial(run, command, "plan", trace, f"--finish-by=+{span + TAIL}", "--json")
-            theirs = partial(run, sys.executable, script, trace, TAIL)
-            require_agreement(json.loads(ours())["energy"], float(theirs()), 1e-9)
-            our_time, their_time = side_by_side(ours, theirs)
-            faster(name, our_time, "polars and scipy", their_time, target)
+            warm = partial(script.least_energy, str(trace), str(TAIL))
+            cold = partial(run, sys.executable, script.__file__, trace, TAIL)
+            require_agreement(json.loads(ours())["energy"], warm(), 1e-9)
+            our_time, warm_time, cold_time = side_by_side(ours, warm, cold)
+            faster(name, our_time, "polars and scipy, already imported", warm_time, 2.5)
+            faster(name, our_time, "the same with Python's start-up", cold_time)
             if form == "full":
-                our_time, their_time = side_by_side(
-                    partial(ours, "--schedule", schedule), partial(theirs, schedule)
+                our_time, warm_time = side_by_side(
+                    partial(ours, "--schedule", schedule), partial(warm, str(schedule))
                 )
-                faster("and writing the schedule", our_time, "polars and scipy", their_time)
+                faster("and writing the schedule", our_time, "polars and scipy, already imported", warm_time)
+    nested_files(command)
+
+
+def earlier_command(target: Path) -> Path | None:
+    """Builds the earlier release under `target`, once. None if git does not have it."""
+    folder = target.resolve() / f"release-{EARLIER_RELEASE}"
+    command = folder / "target" / "release" / "joulepace"
+    if command.exists():
+        return command
+    folder.mkdir(parents=True, exist_ok=True)
+    source = folder / "source.tar"
+    try:
+        run("git", "-C", Path(__file__).resolve().parents[1], "archive", "--output", source, EARLIER_RELEASE)
+    except (FileNotFoundError, subprocess.CalledProcessError):
+        return None
+    run("tar", "-xf", source, "-C", folder)
+    build = ["cargo", "build", "--quiet", "--release", "--locked", "-p", "joulepace-cli"]
+    subprocess.run([*build, "--target-dir", "target"], cwd=folder, check=True)
+    return command
+
+
+def nested_files(command: Path) -> None:
+    earlier = earlier_command(command.parent.parent)
+    if earlier is None:
+        print(f"\nSkipped the files of nested deadlines: git's history here lacks {EARLIER_RELEASE}.")
+        return
+    heading("A CSV file of a million nested deadlines to its answer")
+    with tempfile.TemporaryDirectory() as folder:
+        trace = Path(folder, "jobs.csv")
+        for name, windows in workloads.NESTINGS.items():
+            release, work, deadline = windows(MILLION)
+            pl.DataFrame({"release": release, "work": work, "deadline": deadline}).write_csv(trace)
+            ours, theirs = (partial(run, binary, "plan", trace, "--json") for binary in (command, earlier))
+            require_agreement(json.loads(ours())["energy"], json.loads(theirs())["energy"], 1e-9)
+            our_time, their_time = side_by_side(ours, theirs)
+            faster(name, our_time, f"release {EARLIER_RELEASE}", their_time, 2)
 
 
 def policies(command: Path) -> None:
