@@ -27,6 +27,9 @@ const NAMED_BARS = { barmode: "overlay", showlegend: false, uniformtext: { mode:
 // An axis that the page fits to what is in view, whenever the time axis is zoomed.
 const FITTED = { fixedrange: true, autorange: true };
 
+// Policies often share a percentile, and open marks of different shapes still show where they coincide.
+const OPEN_MARKS = ["circle-open", "square-open", "diamond-open", "x-thin-open", "cross-thin-open", "triangle-up-open"];
+
 const SMOOTH_LINE = { color: COLOUR.main, width: 2, simplify: false };
 
 const DRAWINGS = {
@@ -249,7 +252,8 @@ const DRAWINGS = {
     const traces = lines.map(({ name, points, isSteps, isMarks }, index) => {
       const color = COLOUR.lines[index % COLOUR.lines.length];
       const line = { color, width: 1.8, shape: isSteps ? "hv" : "linear", simplify: false };
-      const style = isMarks ? { mode: "markers", marker: { color, size: 6 }, cliponaxis: false } : { line };
+      const marker = { color, size: 8, symbol: OPEN_MARKS[index % OPEN_MARKS.length], line: { width: 1.5 } };
+      const style = isMarks ? { mode: "markers", marker, cliponaxis: false } : { line };
       return traceOf(points, x, y, plain(name), style);
     });
     const yaxis = axisOf(y, isLogarithmic ? { type: "log", dtick: 1 } : { rangemode: "tozero" });
