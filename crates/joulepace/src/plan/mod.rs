@@ -198,7 +198,7 @@ impl<'a> Plan<'a> {
     /// Each job's time from release to completion: core by core, in order of completion.
     pub fn latencies(&self) -> Vec<f64> {
         let mut latencies = Vec::with_capacity(self.jobs.len());
-        let tally = self.count(|latency| latencies.push(latency));
+        let tally = self.count(|batch| latencies.extend_from_slice(batch));
         self.tally.get_or_init(|| tally);
         latencies
     }
@@ -280,17 +280,24 @@ impl<'a> Plan<'a> {
         self.tally.get_or_init(|| self.count(|_| ()))
     }
 
-    /// The one pass over the schedule. It gives `visit` each latency.
-    fn count(&self, mut visit: impl FnMut(f64)) -> Tally {
+    /// The one pass over the schedule. It gives `visit` all latencies, some at a time.
+    fn count(&self, mut visit: impl FnMut(&[f64])) -> Tally {
         let lanes = self.solution.pieces(&self.problem);
         lanes.fold(Tally::default(), |tally, (lane, pieces)| tally.with(pieces, lane, &mut visit))
     }
 }
 
 impl Tally {
-    fn with(self, pieces: LanePieces<'_>, lane: &Lane<'_>, mut visit: impl FnMut(f64)) -> Self {
+    fn with(self, pieces: LanePieces<'_>, lane: &Lane<'_>, mut visit: impl FnMut(&[f64])) -> Self {
         let Self { mut max_latency, mut total_latency, mut switches } = self;
         let (release, mut last_speed) = (lane.jobs.release(), None);
+        // Latencies are added up in batches, which leaves the pacer's loop its registers.
+        let (mut batch, mut count) = ([0.0; 64], 0);
+        let mut take = |latencies: &[f64]| {
+            total_latency = total_latency + Sum::of(latencies);
+            max_latency = latencies.iter().fold(max_latency, |max, &latency| later(latency, max));
+            visit(latencies);
+        };
         pieces.for_each_piece(
             #[inline(always)]
             |piece, completes_job| {
@@ -300,12 +307,14 @@ impl Tally {
                     switches += usize::from(!same_speed(last, piece.speed));
                 }
                 if completes_job {
-                    let latency = piece.end - release[piece.job];
-                    (total_latency, max_latency) = (total_latency + latency, later(latency, max_latency));
-                    visit(latency);
+                    (batch[count], count) = (piece.end - release[piece.job], count + 1);
+                    if count == batch.len() {
+                        take(&batch[..std::mem::take(&mut count)]);
+                    }
                 }
             },
         );
+        take(&batch[..count]);
         Self { max_latency, total_latency, switches }
     }
 }
