@@ -11,7 +11,7 @@ use crate::plan::plan;
 /// The jobs in a horizon that nothing else sizes.
 pub(super) const USUAL_JOBS: f64 = 100_000.0;
 /// The error in the mean power that needs no mention, and the part of it that one cause may have.
-const ACCURACY: f64 = 1e-3;
+pub(super) const ACCURACY: f64 = 1e-3;
 pub(super) const CLOSE: f64 = 3e-4;
 
 pub(super) struct Steady {
@@ -43,8 +43,11 @@ impl Steady {
     /// Tells of an `error` that may be too large.
     pub(super) fn doubt(&mut self, error: f64, cause: &str) {
         if error > ACCURACY {
-            let size =
-                if error < 0.1 { format!("about {:.2}%", 100.0 * error) } else { "well over 0.1%".into() };
+            let size = match 100.0 * error {
+                percent @ ..10.0 => format!("about {percent:.2}%"),
+                percent @ ..100.0 => format!("about {percent:.0}%"),
+                _ => "100% or more".into(),
+            };
             let remedy = message!(option("duration"), " plans the true jobs of a given time");
             self.notes.push(message!("the mean power may be off by {size}, since {cause}; ", remedy));
         }

@@ -1,8 +1,10 @@
 //! Chooses a horizon whose plan has the mean power of the endless one.
 //!
 //! It is one hyperperiod where the ends cannot show, and else enough of them to hide the ends. Where a
-//! hyperperiod has too many jobs, [`Fitted`] tasks stand in for the true ones.
+//! hyperperiod has too many jobs, [`Fitted`] tasks stand in for the true ones. Where the horizon would
+//! hold too few sleeps, batches stand in for the jobs.
 
+use super::batch::in_batches;
 use super::horizon::{CLOSE, Steady, USUAL_JOBS};
 use super::rhythm::{Fitted, hyperperiod};
 use super::seam::{DILUTION, Seam};
@@ -16,6 +18,15 @@ const MOST_JOBS: f64 = 300_000.0;
 
 /// For feasible tasks, whose windows are within `latency`.
 pub(super) fn steady(tasks: &[Recurring], latency: f64, processor: &Processor) -> Result<Steady> {
+    let waking = waking_time(tasks, &processor.machine);
+    let error = waking * rate(tasks) / MOST_JOBS;
+    let sized = |tasks: &[Recurring], latency| sized(tasks, latency, processor);
+    let batched =
+        if error > CLOSE { in_batches(tasks, (latency, processor), (waking, error), sized)? } else { None };
+    batched.map_or_else(|| sized(tasks, latency), Ok)
+}
+
+fn sized(tasks: &[Recurring], latency: f64, processor: &Processor) -> Result<Steady> {
     let near: Vec<_> = tasks.iter().map(|task| task.shifted(0.0)).collect();
     // The first releases are long past, and would only cost the clock its digits.
     let shortest = least(tasks.iter().map(|task| task.window));

@@ -105,17 +105,14 @@ impl Tasks {
         let mut excerpt = Excerpt::of(&tasks, start..end, Crossing::Shared, false)?;
         let mut notes = Vec::from_iter(doubt);
         if let count @ 1.. = excerpt.crossing {
-            let mut fate = "each keeps the share of its work that its window has before then";
+            let mut fate = "such a job keeps the share of its work that its window has before then";
             // A job may depend on time after the end, when more urgent ones fill its window before it.
             if !fits_top_speed(&excerpt, processor)? {
                 excerpt = Excerpt::of(&tasks, start..end, Crossing::Dropped, false)?;
-                fate = "they are left out, since their shares of work would not fit before then";
+                fate = "such a job is left out, since its share of work may not fit before then";
             }
-            notes.push(message!(
-                "{count} job(s) are due after the end of the ",
-                option("duration"),
-                "; {fate}"
-            ));
+            let jobs = if count == 1 { "job is" } else { "jobs are" };
+            notes.push(message!("{count} {jobs} due after the end of the ", option("duration"), "; {fate}"));
         }
         let horizon = seconds - (excerpt.jobs.first_release() - start);
         Ok(self.unrolled(excerpt, horizon, goal.clone(), notes))

@@ -81,7 +81,7 @@ fn small_sets_match_a_long_run() {
     for_most_seeds(16, |rng, _| {
         let (rows, processor) = (random_rows(rng), random_processor(rng));
         let unrolled = unless_refused(tasks(&rows).unroll(&processor, &Goal::new()))?;
-        assert_close(power(&unrolled, &processor), true_power(&rows, &processor, 4800.0).unwrap(), 1e-3);
+        assert_close(power(&unrolled, &processor), true_power(&rows, &processor, 1200.0).unwrap(), 1e-3);
         Some(())
     });
 }
@@ -103,7 +103,7 @@ fn a_hyperperiod_too_long_to_repeat_is_cut_where_no_work_waits() {
         let mut rows = random_rows(rng);
         rows.push([1.0, 6.0, 9.0, 2.0]);
         // A slight task that makes the hyperperiod long in jobs, and changes no digit that is compared.
-        let expected = true_power(&rows, &Processor::default(), 4800.0).unwrap();
+        let expected = true_power(&rows, &Processor::default(), 1200.0).unwrap();
         rows.push([0.0, 2e-4, 2e-4, 1e-13]);
         assert_close(steady_power(&tasks(&rows), &Processor::default()), expected, 1e-4);
     });
@@ -157,14 +157,14 @@ fn curves_and_policies_are_steady_too() {
     for point in unrolled.curve(&chip).unwrap().points(3).unwrap() {
         let (latency, watts) = (point.time, point.energy / unrolled.horizon);
         let limited = rows.map(|[offset, period, _, work]| [offset, period, latency, work]);
-        assert_close(watts, true_power(&limited, &chip, 4800.0).unwrap(), 1e-3);
+        assert_close(watts, true_power(&limited, &chip, 1200.0).unwrap(), 1e-3);
         assert_close(by_latency.at_time(latency).unwrap().energy / unrolled.horizon, watts, 1e-3);
     }
     let short = compare(&unrolled.jobs, &chip, &unrolled.goal).unwrap();
-    let long = compare(&true_jobs(&rows, 48_000.0), &chip, &Goal::new()).unwrap();
+    let long = compare(&true_jobs(&rows, 24_000.0), &chip, &Goal::new()).unwrap();
     assert_eq!(short.policies().len(), long.policies().len());
     for (short, long) in short.policies().iter().zip(long.policies()) {
-        assert_close(short.verdict.energy / unrolled.horizon, long.verdict.energy / 48_000.0, 1e-3);
+        assert_close(short.verdict.energy / unrolled.horizon, long.verdict.energy / 24_000.0, 1e-3);
     }
 }
 
@@ -240,20 +240,36 @@ fn a_duration_runs_the_true_jobs() {
     }
 }
 
-/// 3 V at 0.4, 0.9, 1.6 and 3.9 mA. It idles at 0.3 mA, and sleeps at 2 µA for 20 µJ a waking.
-fn microcontroller() -> Processor {
+/// 3 V at 0.4, 0.9, 1.6 and 3.9 mA. It idles at 0.3 mA.
+fn awake_microcontroller() -> Processor {
     let chip = Processor::table([(4e6, 1.2e-3), (16e6, 2.7e-3), (32e6, 4.8e-3), (64e6, 11.7e-3)]).unwrap();
-    chip.with_idle_power(0.9e-3).unwrap().with_sleep(6e-6, 20e-6, 0.0).unwrap()
+    chip.with_idle_power(0.9e-3).unwrap()
 }
 
 #[test]
 fn the_wakings_at_the_ends_do_not_show() {
     // Both tasks run at 32 MHz for 1% of the time. One burst serves two samples, unless they are due soon.
+    let chip = awake_microcontroller().with_sleep(6e-6, 20e-6, 0.0).unwrap();
     let unwoken = 0.01 * 4.8e-3 + 0.99 * 6e-6;
     for (offset, window, wakings) in [(0.0, 1.0, 0.5), (0.3, 1.0, 0.5), (0.0, 0.05, 1.0)] {
         let set = tasks(&[[offset, 1.0, window, 160e3], [0.0, 10.0, 10.0, 1600e3]]);
-        assert_close(steady_power(&set, &microcontroller()), unwoken + wakings * 20e-6, 1e-3);
+        assert_close(steady_power(&set, &chip), unwoken + wakings * 20e-6, 1e-3);
     }
+}
+
+#[test]
+fn buffered_samples_are_planned_in_batches() {
+    // The core runs at 32 MHz for 0.25% of the time, and each sleep lasts a window and a period.
+    let buffered = |window| [0.0, 0.01, window, 800.0];
+    let chip = |joules| awake_microcontroller().with_sleep(6e-6, joules, 0.0).unwrap();
+    let expected = |busy: f64, waking: f64| busy * 4.8e-3 + (1.0 - busy) * 6e-6 + waking;
+    for (window, joules) in [(600.0, 20e-3), (3600.0, 2e-3)] {
+        let found = steady_power(&tasks(&[buffered(window)]), &chip(joules));
+        assert_close(found, expected(0.0025, joules * 0.9975 / (window + 0.01)), 4e-4);
+    }
+    // A task that is due at once wakes the core every 10 minutes, and the samples need no other waking.
+    let found = steady_power(&tasks(&[buffered(620.0), [7.0, 600.0, 0.05, 192e3]]), &chip(20e-3));
+    assert_close(found, expected(0.00251, 20e-3 / 600.0), 1e-3);
 }
 
 #[test]
