@@ -109,6 +109,11 @@ impl PowerModel {
         (self.floor < speed && speed < fast.speed).then_some((slow.speed, fast.speed))
     }
 
+    /// The slowest corner at `speed` or above, or else the last. A law has none.
+    pub(crate) fn corner_from(&self, speed: f64) -> Option<f64> {
+        Some(self.as_table()?.around(speed).1.speed)
+    }
+
     /// The speeds at which the envelope has a corner.
     pub(crate) fn corner_speeds(&self) -> impl Iterator<Item = f64> {
         self.as_table().into_iter().flat_map(|table| &table.envelope[1..]).map(|point| point.speed)

@@ -192,7 +192,7 @@ impl<'r, 'p> Rounds<'r, 'p> {
 /// About how fast the price of work rises with the speed near `speed`. A table's price rises in steps,
 /// so this looks far to both sides, and past the next point.
 fn steepness(power: &PowerModel, speed: f64) -> f64 {
-    let next_point = power.corner_speeds().find(|&point| point > speed).unwrap_or(speed);
+    let next_point = power.corner_from(speed.next_up()).unwrap_or(speed);
     let (slow, fast) = (speed / 2.0, (2.0 * speed).max(next_point).min(power.top()));
     let rise = power.price(fast) - power.price(slow);
     (if rise > 0.0 { rise } else { power.energy_per_work(fast).max(f64::MIN_POSITIVE) }) / (fast - slow)
