@@ -14,6 +14,7 @@ import own_curves
 import prices
 import several_cores
 import sleeping
+import small
 import whole_process
 
 SECTIONS: dict[str, Callable[[Path], None]] = {
@@ -22,6 +23,7 @@ SECTIONS: dict[str, Callable[[Path], None]] = {
     "nested": lambda _: in_memory.nested(),
     "searches": lambda _: in_memory.searches(),
     "mean-latency": lambda _: in_memory.mean_latency(),
+    "small": lambda _: small.three_jobs(),
     "sleep": lambda _: sleeping.sleep(),
     "stalls": lambda _: own_curves.own_curves(),
     "prices": lambda _: prices.prices(),

@@ -1,7 +1,7 @@
 """`plan` and its result."""
 
 import json
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from . import _native
 from ._jobs import Jobs
@@ -10,6 +10,8 @@ from ._lazy import lazy
 from ._study import Result, Study, StudyKeywords
 from ._summary import figure
 from ._types import Columns, FilePath, Frame, Instant, Values
+
+_OF_A_FULL_PLAN = ("_study", "_figures", "_notes", "_counts", "_solver", "_arguments")
 
 
 class Plan(Result[_native.Plan]):
@@ -23,8 +25,8 @@ class Plan(Result[_native.Plan]):
 
     cores = figure[int]("How many cores the processor has.")
     nodes = figure[int]("How many machines were pooled.")
-    makespan = figure[float]("How long after the earliest release all work is done, in seconds.")
-    energy = figure[float]("Joules for all cores, idle power included.")
+    makespan = figure[float]("How long after the earliest release all work is done, in seconds.", "_glimpse")
+    energy = figure[float]("Joules for all cores, idle power included.", "_glimpse")
     unspent = figure[float | None]("The part of the budget that would buy nothing. None without a budget.")
     optimal = figure[bool]("Whether it is proven that no schedule does better.")
     lower_bound = figure[float | None](
@@ -81,7 +83,16 @@ class Plan(Result[_native.Plan]):
 
     def __init__(self, study: Study) -> None:
         super().__init__(study, _native.Plan)
-        self._figures = json.loads(self._solved.known())
+        self._figures = self._glimpse = json.loads(self._solved.known())
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            # A plan for a few jobs starts as a glimpse, and is made in full when more is asked of it.
+            if name not in _OF_A_FULL_PLAN or "_given" not in vars(self):
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            vars(self).update(vars(Plan(Study("plan", *self._given))))
+            return vars(self)[name]
 
     @lazy
     def _tally(self) -> dict[str, Any]:
@@ -138,8 +149,8 @@ class Plan(Result[_native.Plan]):
 
     def __getstate__(self) -> dict[str, Any]:
         # A worker's plan arrives with its figures, so that reading them does not plan again.
-        kept = ("_tally", "_percentiles", "_counted", "_summary")
-        return super().__getstate__() | {name: getattr(self, name) for name in kept}
+        kept = {name: getattr(self, name) for name in ("_tally", "_percentiles", "_counted", "_summary")}
+        return super().__getstate__() | kept
 
 
 @spelled_out
@@ -183,4 +194,8 @@ def plan(
         NoPlanError: No schedule meets the goal. It holds the nearest goal that one does meet.
         ValueError: A value is wrong, or keywords do not go together.
     """
-    return Plan(Study("plan", release, work, keywords))
+    if (glimpse := _native.glimpse(release, work, keywords)) is None:
+        return Plan(Study("plan", release, work, keywords))
+    quick = Plan.__new__(Plan)
+    vars(quick).update(_glimpse=glimpse[0], _given=(glimpse[1], glimpse[2], keywords))
+    return quick

@@ -16,13 +16,27 @@ Examples:
   joulepace plan jobs.csv --cpu table.csv --max-latency 50ms --schedule plan.csv
   joulepace check jobs.csv plan.csv --cpu table.csv --max-latency 50ms
   joulepace compare jobs.csv --cpu table.csv --max-latency 50ms
+  joulepace plan tasks.csv --cpu mcu.csv --voltage 3 --sleep 2uA,20uJ --battery 220mAh
+  joulepace compare jobs.csv --cpu gpu.csv --max-latency 24h --price nordpool.json
   joulepace audit app-start.perfetto-trace --cpu clusters.csv
 
 Exit codes: 0 done; 1 the goal cannot be met, or the checked schedule breaks a rule; 2 bad input or usage.";
 
 /// The flags that a first use needs. They open the help, and are all that `-h` shows.
-const FIRST_FLAGS: [&str; 9] =
-    ["cpu", "max_latency", "finish_by", "budget", "against", "slack", "json", "schedule", "report"];
+const FIRST_FLAGS: [&str; 12] = [
+    "cpu",
+    "max_latency",
+    "finish_by",
+    "budget",
+    "against",
+    "tolerance",
+    "points",
+    "budgets",
+    "slack",
+    "json",
+    "schedule",
+    "report",
+];
 
 pub(crate) fn command_line() -> Command {
     Command::new("joulepace")
@@ -41,7 +55,9 @@ pub(crate) fn command_line() -> Command {
 }
 
 fn first_flags_first(command: Command) -> Command {
-    if command.get_arguments().count() <= 2 * FIRST_FLAGS.len() {
+    /// So many flags fit a screen as they are.
+    const FEW: usize = 18;
+    if command.get_arguments().count() <= FEW {
         return command;
     }
     let rank = |flag: &Arg| FIRST_FLAGS.iter().position(|first| flag.get_id() == first);
@@ -71,7 +87,7 @@ fn plan() -> Command {
         "requests.jsonl --work 'input + 10*output' --budget 2.5Wh --minimize max-latency",
     ];
     on_jobs("plan", &examples)
-        .about("Find the earliest finish for an energy budget, or the least energy for time limits")
+        .about("Find the least energy or cost for time limits, a battery's life, or the earliest finish for a budget")
         .arg(json())
         .arg(output("schedule", "FILE.csv", "which job runs when, and how fast"))
         .arg(output("speeds", "FILE.csv", "a row for each stretch of one speed, idling included"))
@@ -164,7 +180,8 @@ fn cpu() -> Command {
         "power_profile.xml --select cluster1 --voltage 3.8",
         "/sys/kernel/debug/energy_model --json",
     ];
-    let help = "The power file: CSV, freqbench, device tree, energy model, Android, SimGrid or Zeus";
+    let help =
+        "The power file: CSV, freqbench, device tree, energy model, Android, Wattson, LISA, SimGrid or Zeus";
     command("cpu", &examples)
         .about("Show a power file's operating points, and which are worth using")
         .arg(file("cpu", "FILE", help).required(true))

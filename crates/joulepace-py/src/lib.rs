@@ -8,6 +8,7 @@ mod comparison;
 mod cpu;
 mod curve;
 mod errors;
+mod few;
 mod fit;
 mod held;
 mod keywords;
@@ -37,6 +38,7 @@ mod _native {
         cpu::{describe_tables, read_tables},
         curve::Curve,
         errors::NoPlan,
+        few::glimpse,
         fit::{fit, write_text},
         keywords::{option_help, unit_seconds},
         plan::Plan,

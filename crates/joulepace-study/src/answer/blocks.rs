@@ -72,6 +72,8 @@ impl BlockList<'_> {
                     format!("{first} and {}", counted(jobs - 1, "other"))
                 }
                 2 => format!("{first}, {last}"),
+                // Where windows nest, those in between are no range of the input.
+                jobs if block.last_job < block.first_job => format!("{first}, {last} and {} more", jobs - 2),
                 jobs => format!("{first} to {last} ({})", counted(jobs, "job")),
             },
         ]

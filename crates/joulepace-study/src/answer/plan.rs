@@ -149,7 +149,7 @@ impl PlanAnswer<'_> {
                     ),
                 };
                 format!(
-                    "The battery lasts {life} at the {least} {objective} that it affords for {jobs}: {}.",
+                    "For the battery to last {life}, the {least} {objective} for {jobs} is {}.",
                     show::duration(time)
                 )
             }

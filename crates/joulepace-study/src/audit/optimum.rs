@@ -6,9 +6,8 @@
 //! best bound of those from it on.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
 
-use joulepace::{Error, Goal};
+use joulepace::{Error, Goal, threads};
 use joulepace_io::kernel::Recording;
 
 use super::usage::Usage;
@@ -42,11 +41,12 @@ pub(crate) fn solve(
     let size = |cluster: usize| workloads[cluster].work.len();
     let mut tasks: Vec<_> =
         (0..workloads.len()).flat_map(|cluster| (0..slacks.len()).map(move |at| (cluster, at))).collect();
-    // The longest first, so that both threads end at about the same time.
+    // The longest first, so that all threads end at about the same time.
     tasks.sort_by_key(|&(cluster, at)| std::cmp::Reverse((size(cluster), at)));
     let total = tasks.iter().map(|&(cluster, _)| size(cluster) as u64).sum();
     let done = AtomicUsize::new(0);
-    let mut plans = on_two_threads(&tasks, |&(cluster, at)| {
+    // On a shared clock even a few jobs are worth a thread.
+    let mut plans = threads::map(usize::MAX, &tasks, |&(cluster, at)| {
         let plan = plan(recording, &workloads[cluster], slacks[at]).map(|(usage, bound)| match at > chosen {
             true => (Usage { energy: usage.energy, ..Usage::default() }, bound),
             false => (usage, bound),
@@ -97,21 +97,4 @@ impl ClusterAudit {
         }
         Self { workload, optimal: optimal.unwrap_or_else(|| recorded.clone()), recorded, least }
     }
-}
-
-/// The results come in any order. Where the system gives no second thread, this one does all.
-fn on_two_threads<T: Sync, R: Send>(tasks: &[T], run: impl Fn(&T) -> R + Sync) -> Vec<R> {
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let own = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Ordering::Relaxed)));
-        own.map(&run).collect::<Vec<_>>()
-    };
-    thread::scope(|scope| {
-        let second = thread::Builder::new().spawn_scoped(scope, work);
-        let mut results = work();
-        if let Ok(second) = second {
-            results.extend(second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        results
-    })
 }

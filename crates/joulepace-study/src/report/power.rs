@@ -44,8 +44,8 @@ pub(super) fn chart(study: &Study, highest_speed: f64) -> Chart {
             most_power,
         )
     } else {
-        let caption = "A speed on the envelope is a mix of the two points beside it. Points above it are never \
-                       worth using.";
+        let caption = "A speed on the envelope is a mix of the two points beside it. Points above it lose to \
+                       such a mix, though one may be the best to stay at.";
         let most_power = processor.points().iter().map(|point| point.power).fold(0.0, f64::max);
         ("Power table", caption.to_owned(), table(processor), most_power)
     };

@@ -94,7 +94,7 @@ pub(super) fn chart(answer: &PlanAnswer<'_>, survey: &Survey, time: &TimeAxis) -
         (false, true) => (
             "speedBands",
             format!(
-                "The mean speed, in a band that holds 80% of the means over {step}. Zoom in for finer steps."
+                "The line is the mean speed, idling included. The band holds the middle 80% of its steps of {step}."
             ),
             json!({ "bands": bands(answer, columns, 1).0 }),
         ),
@@ -104,8 +104,8 @@ pub(super) fn chart(answer: &PlanAnswer<'_>, survey: &Survey, time: &TimeAxis) -
             let rows: Vec<_> = rows.iter().map(|band| &band.mean).collect();
             let row = if per_row == 1 { "core".to_owned() } else { counted(per_row, "core") };
             let caption = format!(
-                "Above, the mean speed of all cores, in a band that holds 80% of the means over {step}. Below, \
-                 the mean speed of each {row}."
+                "Above, the mean speed of all cores, in a band that holds the middle 80% of its steps of {step}. \
+                 Below, the mean speed of each {row}."
             );
             ("speedMap", caption, json!({ "all": all, "rows": rows, "coresPerRow": per_row }))
         }

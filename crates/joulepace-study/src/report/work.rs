@@ -219,7 +219,7 @@ pub(super) fn chart(
         [lines.waiting, lines.ahead].map(|line| if is_long { peaks(&line, columns) } else { line });
     let below = if has_ahead { " Below it, work that is done before it is due." } else { "" };
     let steps = if is_long {
-        format!(" Each step of {} shows its most.", show::duration(columns.width))
+        format!(" Each step of {} shows its peak.", show::duration(columns.width))
     } else {
         String::new()
     };

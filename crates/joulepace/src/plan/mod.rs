@@ -209,9 +209,18 @@ impl<'a> Plan<'a> {
         *self.percentiles.get_or_init(|| percentiles(&mut self.latencies()))
     }
 
-    /// How often a core runs at another speed than it last ran at. Idling is not a speed.
+    /// How often a core runs at another speed than it last ran at, or with kinds at another setting.
+    /// Idling is not a speed.
     pub fn switches(&self) -> usize {
-        self.tally().switches
+        if self.jobs.kind().is_none() {
+            return self.tally().switches;
+        }
+        let setting = |piece: Piece| self.problem.machine.of_kind(piece.kind).setting(piece.speed);
+        let of_lane = |(_, pieces): (_, LanePieces<'_>)| {
+            let settings: Vec<f64> = pieces.map(setting).collect();
+            settings.array_windows().filter(|&&[from, to]| !same_speed(from, to)).count()
+        };
+        self.solution.pieces(&self.problem).map(of_lane).sum()
     }
 
     /// When each job must be done under all of the goal's limits, in release order; infinite for a

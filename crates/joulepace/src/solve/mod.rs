@@ -124,7 +124,8 @@ fn refuse_beside_mean_latency(jobs: &Jobs<'_>, machine: &Machine, goal: &Goal) -
     ];
     let given = limits.into_iter().filter_map(|(name, is_given)| is_given.then_some(name));
     given.reduce(|all, next| message!(all, " and ", next)).map_or(Ok(()), |given| {
-        let cause = "the mean latency cannot be minimized under a time limit";
+        let cause =
+            "the mean latency cannot be minimized under a time limit, or with energy counted past the finish";
         Err(Error::invalid(message!("{cause}; leave out ", given, ", {OTHERS}")))
     })
 }

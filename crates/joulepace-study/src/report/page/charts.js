@@ -217,7 +217,7 @@ const DRAWINGS = {
         line: { ...SMOOTH_LINE, width: 1.5 },
         ...NO_HOVER,
       }),
-      marks(unused, "never used", { symbol: "x-thin", size: 7, line: { color: COLOUR.due, width: 1.6 } }),
+      marks(unused, "not used by the optimum", { symbol: "x-thin", size: 7, line: { color: COLOUR.due, width: 1.6 } }),
       marks(efficient, "worth using", { color: COLOUR.main, size: 7 }),
       marks([[0, idle]], "idle", { symbol: "square", color: COLOUR.ink, size: 7 }, false),
       marks(
