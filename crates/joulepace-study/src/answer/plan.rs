@@ -24,6 +24,7 @@ pub struct PlanAnswer<'p> {
 impl PlanAnswer<'_> {
     pub fn json(&self) -> String {
         let Self { study, plan } = self;
+        let blocks = plan.summarize();
         let ([p50, p95, p99], periodic) = (plan.latency_percentiles(), study.periodic.as_ref());
         let usage = self.is_firmware().then(|| plan.usage());
         let task = |(name, energy)| object! { name: name, energy: energy };
@@ -40,7 +41,7 @@ impl PlanAnswer<'_> {
             racing_energy ? plan.racing_energy(),
             max_latency: plan.max_latency(),
             mean_latency: plan.mean_latency(),
-            blocks: plan.blocks().count(),
+            blocks: blocks,
             switches: plan.switches(),
             optimal: plan.is_optimal(),
             lower_bound ? plan.lower_bound(),
@@ -205,7 +206,8 @@ impl PlanAnswer<'_> {
         }
         figures.push(("energy", energy));
         figures.extend(model_units(study).map(|words| ("units", words)));
-        figures.extend(latency_figures(plan.mean_latency(), plan.max_latency(), plan.latency_percentiles()));
+        let percentiles = plan.latency_percentiles();
+        figures.extend(latency_figures(plan.mean_latency(), plan.max_latency(), percentiles));
         if study.periodic.as_ref().is_some_and(|periodic| !periodic.unrolled.folded.is_empty()) {
             figures.push((
                 "caution",

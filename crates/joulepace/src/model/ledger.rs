@@ -7,7 +7,7 @@ use std::ops::{Add, Range};
 
 use super::power::PowerModel;
 use super::sleep::SleepState;
-use crate::numeric::{Sum, tick};
+use crate::numeric::{Sum, earlier, tick};
 
 /// Which cores are paid for, and for how long.
 #[derive(Clone, Copy)]
@@ -73,7 +73,8 @@ impl<'m> Ledger<'m> {
     /// Turns each of a plan's mean `speeds` into watts.
     #[inline]
     pub(crate) fn to_watts(self, speeds: &mut [f64]) {
-        speeds.iter_mut().for_each(|speed| *speed = self.seconds(1.0, *speed));
+        speeds.iter_mut().for_each(|speed| *speed = earlier(*speed, self.power.top()));
+        self.power.to_mean_powers(speeds);
     }
 
     /// The joules of each of `works` at its mean speed, in all. It overwrites them.

@@ -1,6 +1,6 @@
 //! The solvers' view of a power model: the lower convex envelope of its points and idling.
 
-use super::{Form, PowerModel};
+use super::{Form, Law, PowerModel};
 use crate::numeric::{first_where, tick};
 
 /// Stands in for speed 0 in energy per unit of work, which has only a limit there. Any lower, and a
@@ -24,6 +24,20 @@ impl PowerModel {
                 (self.static_power + law.power(self.floor)) * busy + self.idle * (1.0 - busy)
             }
             Form::Table(table) => table.mean_power(speed),
+        }
+    }
+
+    /// Turns each of `speeds` into its [`mean_power`](Self::mean_power). The usual law has a loop of its
+    /// own, which works on vectors.
+    #[inline]
+    pub(crate) fn to_mean_powers(&self, speeds: &mut [f64]) {
+        match self.form {
+            Form::Law(Law::Power { coefficient, alpha: 3.0 }) if self.floor == 0.0 => {
+                for speed in speeds {
+                    *speed = self.static_power + coefficient * *speed * *speed * *speed;
+                }
+            }
+            _ => speeds.iter_mut().for_each(|speed| *speed = self.mean_power(*speed)),
         }
     }
 

@@ -44,7 +44,7 @@ pub(crate) fn cheapest<'a>(problem: &Problem, lanes: &[Lane<'a>]) -> Result<(Sol
             return Err(Error::invalid(message!(option("price"), cause, option("max_speed"))));
         }
         let mut bids = vec![Bid::LOWEST; windows.len()];
-        splitter.solve(&mut bids);
+        splitter.solve_side_by_side(&mut bids, || WorkMarket::new(&supply));
         drop(splitter);
         let offers: Vec<Offer> = bids.into_iter().map(|bid| bid.offer).collect();
         if !offers.iter().all(|offer| offer.cost.is_finite()) {
