@@ -28,6 +28,9 @@ struct Facts {
     /// For a cluster log: the fields of [`ClusterLog`].
     #[pyo3(default)]
     cluster_log: Option<(Option<u64>, Option<u64>, bool)>,
+    /// For a cluster log that tells its date: the Unix nanoseconds of the clock's origin.
+    #[pyo3(default)]
+    dated_origin: Option<i128>,
     /// The names of the kinds.
     kinds: Vec<String>,
     notes: Vec<String>,
@@ -76,7 +79,7 @@ impl Trace {
             false => Clock::numbers(facts.origin_nanos),
         };
         let clock = clock.with_unit(facts.time_unit.parse().map_err(raised)?);
-        let Facts { work_is_runtime, work_unit, cluster_log, kinds, mut notes, .. } = facts;
+        let Facts { work_is_runtime, work_unit, cluster_log, dated_origin, kinds, mut notes, .. } = facts;
         py.detach(|| {
             let mut jobs = Jobs::new(release, work).map_err(raised)?;
             jobs = deadline
@@ -96,6 +99,7 @@ impl Trace {
             let mut inner =
                 joulepace_io::Trace::new(jobs, ids, clock, notes.into_iter().map(Into::into).collect());
             (inner.work_is_runtime, inner.work_unit) = (work_is_runtime, work_unit);
+            inner.dated_clock = dated_origin.map(|nanos| Clock::dates(nanos, Some(0)));
             (inner.periods, inner.kinds) = (periods, kinds);
             inner.cluster_log = cluster_log.map(|(processors, nodes, counts_nodes)| ClusterLog {
                 processors,
@@ -135,6 +139,7 @@ impl Trace {
             work_is_runtime: *work_is_runtime,
             work_unit: work_unit.clone(),
             cluster_log: cluster_log.map(|log| (log.processors, log.nodes, log.counts_nodes)),
+            dated_origin: self.inner.dated_clock.as_ref().map(Clock::origin_nanos),
             kinds: kinds.clone(),
             notes: note_parts.iter().map(|note| WORDING.text(note)).collect(),
         }

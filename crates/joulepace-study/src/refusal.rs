@@ -25,7 +25,7 @@ impl Study {
             Error::NoPlan(why) if why.utilization.is_some() => overloaded(why, self),
             Error::NoPlan(why) => no_plan(why, self),
             Error::NoPrice { start, end, .. } if let Some(tariff) = &self.tariff => {
-                tariff.signal.why_missing(&self.clock, start, end).into()
+                tariff.signal.why_missing(&tariff.clock, start, end).into()
             }
             Error::InvalidJob { job, parts, .. } => message!("job ", self.name(job), " ", parts).into(),
             other => other.into(),

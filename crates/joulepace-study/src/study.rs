@@ -73,7 +73,7 @@ impl Study {
             work::Sizing { trace: &trace, options: &options, tables: &tables, node: &node, notes };
         let nodes = sizing.nodes()?;
         let (factors, mut notes) = (sizing.factors(nodes, speed_unit.as_deref())?, sizing.notes);
-        let Trace { mut jobs, ids, mut clock, skipped, periods, kinds, .. } = trace;
+        let Trace { mut jobs, ids, mut clock, dated_clock, skipped, periods, kinds, .. } = trace;
         if let Some(factors) = factors.as_ref().filter(|factors| factors.iter().any(|&factor| factor != 1.0))
         {
             jobs = jobs.scaled_by_kind(|kind| factors[kind as usize])?;
@@ -85,11 +85,14 @@ impl Study {
         if let Some(instant) = &options.start_at {
             clock = clock.starting_at(jobs.release()[0], instant)?;
         }
-        let tariff = Tariff::new(signal, &clock, &options)?;
+        // A cluster's log counts seconds, but may say on which date they start.
+        let is_dated = options.start_at.is_none() && signal.as_ref().is_some_and(Signal::is_dated);
+        let tariff =
+            Tariff::new(signal, dated_clock.as_ref().filter(|_| is_dated).unwrap_or(&clock), &options)?;
         let mut goal = goal::from_options(&options, &jobs, &processor, &clock, &mut notes)?;
         if let Some(tariff) = &tariff {
             notes.extend(tariff.signal.note_parts.iter().cloned());
-            notes.extend(tariff.signal.notes_on(&clock));
+            notes.extend(tariff.signal.notes_on(&tariff.clock));
             goal = goal.price(tariff.price.clone());
         }
         let names = kinds.into_iter().chain(std::iter::repeat(String::new()));

@@ -12,6 +12,8 @@ use crate::show;
 pub struct Tariff {
     pub signal: Signal,
     pub price: Price,
+    /// The clock on which the signal met the jobs.
+    pub(crate) clock: Clock,
 }
 
 impl Tariff {
@@ -31,7 +33,7 @@ impl Tariff {
                 message!(option("price"), " has the cost minimized; leave out ", option("minimize")).into()
             );
         }
-        Ok(Some(Self { price: signal.on(clock)?, signal }))
+        Ok(Some(Self { price: signal.on(clock)?, signal, clock: clock.clone() }))
     }
 
     pub fn is_carbon(&self) -> bool {

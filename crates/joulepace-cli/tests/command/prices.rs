@@ -64,3 +64,12 @@ fn time_with_no_price_is_refused_with_its_stretch() {
     assert_says(&folder.failure(&format!("plan jobs.csv {FLAGS} 3h --budget 1"), 2), "--budget");
     assert_says(&folder.failure(&format!("plan jobs.csv {FLAGS} 3h --schedule prices.csv"), 2), "prices.csv");
 }
+
+#[test]
+fn a_cluster_log_that_tells_its_date_needs_no_other() {
+    let log = "; UnixStartTime: 1740960000\n; MaxProcs: 1\n1 0 0 3600 1 -1 -1 1 -1 -1 1 1 1 -1 1 -1 -1 -1\n";
+    let plan = folder(PRICES)
+        .with("log.swf", log)
+        .json("plan log.swf --cpu cpu.csv --price prices.csv --max-latency 3h");
+    assert_close(&plan["cost"], 0.3);
+}
