@@ -7,8 +7,9 @@ use std::path::Path;
 const CRATES: [&str; 5] = ["joulepace", "joulepace-io", "joulepace-study", "joulepace-cli", "joulepace-py"];
 
 /// A module of the library imports only from those in the groups before its own.
-const LAYERS: [&[&str]; 8] = [
-    &["message", "numeric", "threads"],
+const LAYERS: [&[&str]; 9] = [
+    &["message", "threads"],
+    &["numeric"],
     &["error"],
     &["model"],
     &["fit", "replay", "shape"],

@@ -1,5 +1,7 @@
 //! Sizes past which input is refused. docs/job-files.md lists them.
 
+/// The largest time or work that the planner takes.
+pub(crate) const LARGEST: f64 = 1e100;
 /// Bytes in one line, one quoted row or one JSON record.
 pub(crate) const LINE_BYTES: usize = 8 << 20;
 /// Columns of a table. A spreadsheet has at most 16,384.

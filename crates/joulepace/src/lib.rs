@@ -39,9 +39,10 @@
 // Each module imports only from those in the paragraphs above it.
 #[doc(hidden)]
 pub mod message;
-mod numeric;
 #[doc(hidden)]
 pub mod threads;
+
+mod numeric;
 
 mod error;
 

@@ -9,11 +9,9 @@ use super::extras::{Extra, Extras};
 use super::layout::Layout;
 use crate::error::{counted, message};
 use crate::ids::{IdsBuilder, Names};
+use crate::limits::LARGEST;
 use crate::table::Table;
 use crate::{Clock, Error, Format};
-
-/// The largest time or work that the planner takes.
-pub(super) const LARGEST: f64 = 1e100;
 
 pub(super) struct Job {
     /// Infinite if the file marks it as unknown.

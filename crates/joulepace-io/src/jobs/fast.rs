@@ -5,13 +5,14 @@
 
 use super::bare::{BareColumn, BareLines};
 use super::blocks;
-use super::collect::{Collector, Job, JobColumns, LARGEST};
+use super::collect::{Collector, Job, JobColumns};
 use super::expression::Expression;
 use super::layout::{Layout, Timing};
 use super::reading::{DEADLINE, OPERANDS, RELEASE, Reading};
 use super::time_column::TimeColumn;
 use crate::ids::Names;
 use crate::input::Progress;
+use crate::limits::LARGEST;
 use crate::table::{Syntax, Table, TextRows, find_any, is_total_label, starts_like_total, trim};
 use crate::value::LastDay;
 use crate::{Clock, DecimalMark, Error, Format};

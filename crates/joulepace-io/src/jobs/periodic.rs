@@ -1,12 +1,12 @@
 //! Files whose rows are periodic tasks. A row gives its task's first job, and its period.
 
-use super::collect::LARGEST;
 use super::names::{
     OFFSET, PERIOD, RELEASE, as_value, is_named_rate, is_rate, optional, rate_unit, says_relative, words,
 };
 use super::time_column::{TimeColumn, means_no_deadline};
 use super::{JobOptions, cluster, deadline};
 use crate::error::{Message, message, option, quoted};
+use crate::limits::LARGEST;
 use crate::table::{Row, Table};
 use crate::value::{Exact, Fault, Value};
 use crate::{Error, TimeUnit};

@@ -1,6 +1,6 @@
 //! How the fast reader turns a cell into seconds or work.
 
-use super::collect::LARGEST;
+use crate::limits::LARGEST;
 use crate::value::{LastDay, Plain, Short, scan_iso};
 use crate::{Clock, TimeUnit};
 

@@ -1,11 +1,12 @@
 //! The tolerant reader: one row of any table to one job.
 
 use super::cluster;
-use super::collect::{Collector, Job, LARGEST};
+use super::collect::{Collector, Job};
 use super::extras::{Extra, Extras};
 use super::layout::{Amount, Layout, Timing};
 use super::time_column::{TimeColumn, means_no_deadline};
 use crate::error::{message, option, quoted};
+use crate::limits::LARGEST;
 use crate::table::{Row, Table};
 use crate::value::{Fault, Stamp, Value};
 use crate::{Clock, Error, Format, TimeUnit};

@@ -35,9 +35,15 @@ fn a_prefix_moves_the_decimal_point_exactly() {
 }
 
 #[test]
+fn a_year_has_365_and_a_quarter_days() {
+    let days = ["2y", "18 months", "3weeks"].map(|text| duration(text).unwrap() / 86_400.0);
+    assert_eq!(days, [730.5, 547.875, 21.0]);
+}
+
+#[test]
 fn errors_name_the_value_and_the_units() {
     let cases: [(Parser, &str, &str); 7] = [
-        (duration, "3weeks", "min, h or d"),
+        (duration, "3fortnights", "d, wk, mo or y"),
         (duration, "1,5s", "no comma"),
         (energy, "5W", "kWh"),
         (energy, "3000mAh", "at 3.85 V it is 11.55Wh"),

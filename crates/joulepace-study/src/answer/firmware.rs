@@ -158,7 +158,9 @@ fn wakings(study: &Study, plan: &Plan<'_>) -> String {
             let middle = &pauses[pauses.len() / 20..=19 * pauses.len() / 20];
             let usual = middle.iter().sum::<f64>() / middle.len() as f64;
             let rhythm = match long - short <= 0.1 * usual {
-                true => format!("about every {}", show::duration(usual)),
+                true => {
+                    format!("about every {}", show::duration(format!("{usual:.2e}").parse().unwrap_or(usual)))
+                }
                 false => format!("mostly every {} to {}", show::duration(short), show::duration(long)),
             };
             format!("{wake} at {first} and so on, {rhythm} ({all} has every waking)")

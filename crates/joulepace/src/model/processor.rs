@@ -207,8 +207,8 @@ impl Processor {
     ///
     /// let chip = Processor::table([(1.0, 2.0)])?.with_idle_power(1.0)?.with_sleep(0.0, 3.0, 0.0)?;
     /// let plan = plan(&Jobs::new([0.0, 5.0], [1.0, 1.0])?, &chip, &Goal::new().max_latency(10.0))?;
-    /// // Both jobs run in one burst, with a sleep on either side.
-    /// assert!((plan.energy() - (3.0 + 4.0 + 3.0)).abs() < 1e-9);
+    /// // One job runs at once and the other as late as it may, with a single sleep between them.
+    /// assert!((plan.energy() - (2.0 + 3.0 + 2.0)).abs() < 1e-9);
     /// # Ok::<(), joulepace::Error>(())
     /// ```
     ///

@@ -192,13 +192,13 @@ function panelsOf({ time, speed, highest, logFrom, cores }, more) {
 }
 
 // A step of a band is about this many pixels wide.
-const STEP_PIXELS = 11;
+const BAND_STEP_PIXELS = 11;
 
 // The traces of a band: its edges, the mean and the highest speed, in steps that fit the view.
 function bandOf({ columns, mean, highest }, { time, speed }, { width, range }, more) {
   const lengthOf = (ends) => placeOf(ends[1]) - placeOf(ends[0]);
   const inView = range ? lengthOf(range) / lengthOf([time.start, time.end].map((end) => on(time, end))) : 1;
-  const joined = Math.max(1, Math.round((columns.count * Math.min(inView, 1) * STEP_PIXELS) / width));
+  const joined = Math.max(1, Math.round((columns.count * Math.min(inView, 1) * BAND_STEP_PIXELS) / width));
   const steps = (values, pick, name, line, style) => {
     const points = [];
     for (let first = 0; first < columns.count; first += joined) {
