@@ -9,7 +9,6 @@ use super::extras::{Extra, Extras};
 use super::layout::Layout;
 use crate::error::{counted, message};
 use crate::ids::{IdsBuilder, Names};
-use crate::limits::LARGEST;
 use crate::table::Table;
 use crate::{Clock, Error, Format};
 
