@@ -21,8 +21,8 @@ const JOBS_TO_SOLVE: usize = 12_000_000;
 const SOLVES_ON_ONE_CLOCK: usize = 200;
 /// And one with sleep, a price, stalls or kinds as this many.
 const SOLVES_OF_OWN_METHOD: usize = 30;
-/// Each point of a steady state unrolls the tasks again.
-const STEADY_POINTS: usize = 12;
+/// Each point of a steady state unrolls the tasks again, which takes several plans. All get this many jobs.
+const STEADY_JOBS: usize = 300_000;
 /// A limit is varied by this factor each way.
 const REACH: f64 = 4.0;
 /// The curve ends at this multiple of the plan's energy; a steeper wall would flatten the rest.
@@ -79,7 +79,7 @@ pub(super) fn of_plan(answer: &PlanAnswer<'_>) -> Chart {
     };
     let count = (JOBS_TO_SOLVE / solves / study.jobs.len()).clamp(8, 60);
     let around = on_its_cores(plan).and_then(|jobs| match plan.objective() {
-        _ if study.is_steady() => over_waiting(answer, STEADY_POINTS),
+        _ if study.is_steady() => over_waiting(answer, (STEADY_JOBS / study.jobs.len()).clamp(3, 16)),
         None if study.tariff.is_some() => over_waiting(answer, count),
         Some(objective) => over_budgets(answer, &jobs, objective, count),
         None => Ok(over_limits(study, plan, &jobs, count)),
