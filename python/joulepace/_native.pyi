@@ -21,6 +21,7 @@ __all__ = [
     "Trace",
     "describe_tables",
     "fit",
+    "glimpse",
     "option_help",
     "read_tables",
     "run",
