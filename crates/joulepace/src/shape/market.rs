@@ -36,6 +36,15 @@ pub(crate) trait Market {
     fn stack(&self, alike: impl Iterator<Item = Self::Slot>, onto: &mut Vec<Self::Slot>);
 }
 
+/// [`Market::stack`] for slots that are plain seconds: they join into one.
+#[inline]
+pub(crate) fn stack_seconds(alike: impl Iterator<Item = f64>, onto: &mut Vec<f64>) {
+    let joined = alike.sum::<Sum>().value();
+    if joined > 0.0 {
+        onto.push(joined);
+    }
+}
+
 /// A job and the slots that it may use.
 #[derive(Clone, Copy)]
 pub(crate) struct Claim {

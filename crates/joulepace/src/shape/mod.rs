@@ -24,7 +24,7 @@ mod workbench;
 pub(crate) use block::RawBlock;
 pub(crate) use earliest_deadline::earliest_deadline_first;
 pub(crate) use hull::Hull;
-pub(crate) use market::{Claim, Market};
+pub(crate) use market::{Claim, Market, stack_seconds};
 pub(crate) use profile::Profile;
 pub(crate) use sequence::{Lineup, Order, Sequence, Slice};
 pub(crate) use split::Splitter;

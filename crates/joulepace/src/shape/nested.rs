@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::market::{Claim, Market};
+use super::market::{Claim, Market, stack_seconds};
 use super::split::Splitter;
 use crate::model::Windows;
 use crate::numeric::Sum;
@@ -31,10 +31,7 @@ impl Market for Speeds {
 
     #[inline]
     fn stack(&self, alike: impl Iterator<Item = f64>, onto: &mut Vec<f64>) {
-        let joined = alike.sum::<Sum>().value();
-        if joined > 0.0 {
-            onto.push(joined);
-        }
+        stack_seconds(alike, onto);
     }
 }
 

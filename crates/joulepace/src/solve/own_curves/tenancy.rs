@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::curves::Curves;
 use crate::model::Windows;
 use crate::numeric::Sum;
-use crate::shape::{Claim, Market, Splitter};
+use crate::shape::{Claim, Market, Splitter, stack_seconds};
 
 struct Rents<C> {
     curves: C,
@@ -54,10 +54,7 @@ impl<C: Curves> Market for Rents<C> {
 
     #[inline]
     fn stack(&self, alike: impl Iterator<Item = f64>, onto: &mut Vec<f64>) {
-        let joined = alike.sum::<Sum>().value();
-        if joined > 0.0 {
-            onto.push(joined);
-        }
+        stack_seconds(alike, onto);
     }
 }
 
