@@ -21,6 +21,8 @@ pub(super) struct Steady {
     pub(super) factors: Vec<f64>,
     /// Whether it is the steady state under tighter latency limits too.
     pub(super) suits_any_latency: bool,
+    /// The likely error of its mean power, as a share.
+    pub(super) error: f64,
     pub(super) notes: Vec<Message>,
 }
 
@@ -31,8 +33,14 @@ impl Steady {
         if seam.moves_cores {
             notes.push("each core's tasks are shifted in time together, so that the horizon starts where the core has no work waiting; that changes no energy".into());
         }
-        let mut steady =
-            Self { excerpt: seam.unroll(horizon)?, horizon, factors: Vec::new(), suits_any_latency, notes };
+        let mut steady = Self {
+            excerpt: seam.unroll(horizon)?,
+            horizon,
+            factors: Vec::new(),
+            suits_any_latency,
+            error: 0.0,
+            notes,
+        };
         if seam.is_rough() {
             steady
                 .doubt(seam.reach / horizon, "jobs that cross the ends of the horizon are cut in proportion");
@@ -42,6 +50,7 @@ impl Steady {
 
     /// Tells of an `error` that may be too large.
     pub(super) fn doubt(&mut self, error: f64, cause: &str) {
+        self.error += error;
         if error > ACCURACY {
             let size = match 100.0 * error {
                 percent @ ..10.0 => format!("about {percent:.2}%"),

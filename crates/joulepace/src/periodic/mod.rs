@@ -1,9 +1,10 @@
 //! Periodic tasks, unrolled into jobs whose ordinary plan is their steady state.
 //!
 //! `demand` decides whether the true tasks fit, and `sizing` chooses the horizon. `seam` finds where to cut
-//! it. For a huge hyperperiod, `rhythm`, `rare` and `stand_in` make tasks that repeat sooner and cost the same.
-//! Where a sleep spans thousands of jobs, `batch` makes fewer and larger ones.
+//! it. For a huge hyperperiod, `rhythm`, `rare`, `averaged` and `stand_in` make tasks that repeat sooner and cost
+//! the same. Where a sleep spans thousands of jobs, `batch` makes fewer and larger ones.
 
+mod averaged;
 mod batch;
 mod bracket;
 mod by_latency;

@@ -8,14 +8,18 @@
 //! over too short a time; that error falls as 1 / the time outside its window. And a window too long for
 //! the excerpt is shrunk with all slow tasks, which overweights its edges by 1 / the factor. Each is taken
 //! out by measuring at two sizes.
+//!
+//! With an [averaged model](super::averaged), only what the job adds beyond that model is measured here.
 
-use super::task::{Crossing, Excerpt, Recurring, least, most, rate};
+use super::averaged::Averaged;
+use super::task::{Recurring, energy_of, least, most, rate};
 use crate::error::Result;
 use crate::model::Processor;
-use crate::plan::plan;
 
 /// How many jobs of a task are measured. Each meets the other tasks in another phase.
 const SAMPLES: [f64; 2] = [4.0, 128.0];
+/// How many times as many are measured at most, where they scatter.
+const MOST_EFFORT: f64 = 12.0;
 /// The share of a correction that is taken to be in doubt.
 const UNSURE: f64 = 0.1;
 
@@ -24,6 +28,7 @@ pub(super) struct Intruder<'a> {
     task: Recurring,
     others: &'a [Recurring],
     processor: &'a Processor,
+    model: Option<&'a Averaged>,
     /// The longest period that is never shrunk.
     beat: f64,
     span: f64,
@@ -32,7 +37,12 @@ pub(super) struct Intruder<'a> {
 
 impl<'a> Intruder<'a> {
     /// With excerpts of about `jobs` jobs in all for each size.
-    pub(super) fn new(task: Recurring, others: &'a [Recurring], processor: &'a Processor, jobs: f64) -> Self {
+    pub(super) fn new(
+        task: Recurring,
+        others: &'a [Recurring],
+        (processor, model): (&'a Processor, Option<&'a Averaged>),
+        jobs: f64,
+    ) -> Self {
         let longest = jobs / rate(others) / SAMPLES[0];
         let mut periods: Vec<f64> = others.iter().chain([&task]).map(|task| task.period).collect();
         periods.sort_by(f64::total_cmp);
@@ -42,11 +52,12 @@ impl<'a> Intruder<'a> {
             gaps.max_by(|a, b| (a[1] / a[0]).total_cmp(&(b[1] / b[0]))).map_or(periods[0], |pair| pair[0]);
         let span = (32.0 * task.window.max(beat)).min(task.period).min(longest);
         let samples = (SAMPLES[0] * longest / span).clamp(SAMPLES[0], SAMPLES[1]) as usize;
-        Self { task, others, processor, beat, span, samples }
+        Self { task, others, processor, model, beat, span, samples }
     }
 
-    /// The watts that the task adds, and their likely error.
-    pub(super) fn added_power(&self) -> Result<(f64, f64)> {
+    /// The watts that the task adds, and their likely error. More jobs are measured while their scatter is
+    /// above `enough` watts.
+    pub(super) fn added_power(mut self, enough: f64) -> Result<(f64, f64)> {
         let Recurring { period, window, .. } = self.task;
         // Taking whole beats out of a window leaves both its edges in their phases.
         let in_phase = |factor: f64| {
@@ -58,7 +69,11 @@ impl<'a> Intruder<'a> {
         let roomy = (self.span / (window + 2.0 * nearby.max(0.0))).max(32.0 * self.beat / window);
         let factor = in_phase(roomy.min(self.span / (4.0 * window)).max(self.span / period).min(1.0));
         let span = self.span.min(factor * period);
-        let (measured, scatter) = self.added_energy(factor, span)?;
+        let (mut measured, mut scatter) = self.added_energy(factor, span)?;
+        if scatter > enough * period {
+            self.samples *= (scatter / (enough * period)).powi(2).clamp(2.0, MOST_EFFORT) as usize;
+            (measured, scatter) = self.added_energy(factor, span)?;
+        }
         let (mut for_room, mut for_edges) = (0.0, 0.0);
         let room = factor * most(self.others.iter().map(|task| task.window)).min(period);
         if span < 0.9 * room && span > 3.0 * factor * window {
@@ -80,15 +95,16 @@ impl<'a> Intruder<'a> {
     fn added_energy(&self, factor: f64, span: f64) -> Result<(f64, f64)> {
         let margin = (span - factor * self.task.window) / 2.0;
         let energy = |tasks: &[Recurring]| -> Result<f64> {
-            let excerpt = Excerpt::of(tasks, -margin..span - margin, Crossing::Shared, true)?;
-            Ok(plan(&excerpt.jobs, self.processor, &excerpt.goal_until(span - margin))?.energy())
+            let modelled = self.model.map_or(Ok(0.0), |model| model.energy(tasks, -margin..span - margin))?;
+            Ok(energy_of(tasks, -margin..span - margin, self.processor)? - modelled)
         };
         let shortest = least(self.others.iter().map(|task| task.period));
         let added = |sample: usize| {
             let release = self.task.offset + sample as f64 * self.task.period;
             let placed = |task: &Recurring| {
-                let is_slow = task.period > self.beat;
-                task.shifted(-release).scaled(if is_slow { factor.max(shortest / task.period) } else { 1.0 })
+                let floor =
+                    self.model.map_or(0.0, |model| model.least_scale(task)).max(shortest / task.period);
+                task.shifted(-release).scaled(if task.period > self.beat { factor.max(floor) } else { 1.0 })
             };
             let mut tasks: Vec<_> = self.others.iter().map(placed).collect();
             let without = energy(&tasks)?;

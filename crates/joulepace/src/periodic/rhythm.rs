@@ -10,7 +10,7 @@ use super::task::{Recurring, SAME_INSTANT, most, rate, tidy};
 
 /// A rhythm with fewer cycles than this in the horizon is rare. One that does not set the horizon has
 /// at most this many of its shortest period in a cycle.
-const MANY: f64 = 100.0;
+pub(super) const MANY: f64 = 100.0;
 
 /// Only this many rhythms are compared with each other, which keeps the time linear in the tasks.
 const COMPARED: usize = 16;

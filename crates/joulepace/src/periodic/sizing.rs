@@ -26,7 +26,7 @@ pub(super) fn steady(tasks: &[Recurring], latency: f64, processor: &Processor) -
     batched.map_or_else(|| sized(tasks, latency), Ok)
 }
 
-fn sized(tasks: &[Recurring], latency: f64, processor: &Processor) -> Result<Steady> {
+pub(super) fn sized(tasks: &[Recurring], latency: f64, processor: &Processor) -> Result<Steady> {
     let near: Vec<_> = tasks.iter().map(|task| task.shifted(0.0)).collect();
     // The first releases are long past, and would only cost the clock its digits.
     let shortest = least(tasks.iter().map(|task| task.window));

@@ -7,10 +7,11 @@
 
 use std::ops::Range;
 
+use super::averaged::Averaged;
 use super::bracket::Straddle;
 use super::horizon::{CLOSE, Steady, USUAL_JOBS};
 use super::rare::{Intruder, mean_and_error};
-use super::rhythm::Fitted;
+use super::rhythm::{Fitted, MANY};
 use super::seam::Seam;
 use super::task::{Recurring, most};
 use crate::error::{Error, NoPlan, Result};
@@ -46,7 +47,7 @@ impl StandIn<'_> {
         let machine = &self.processor.machine;
         let is_suspect = |&place: &usize| self.fitted.is_rare[place] && self.tasks[place].is_tight();
         let mut suspects: Vec<usize> = (0..self.tasks.len()).filter(is_suspect).collect();
-        let load = |&place: &usize| self.tasks[place].work / self.tasks[place].period;
+        let load = |&place: &usize| self.tasks[place].load();
         suspects.sort_by(|a, b| load(b).total_cmp(&load(a)));
         let unmeasured: f64 = suspects.iter().skip(MOST_MEASURED).map(load).sum();
         suspects.truncate(MOST_MEASURED);
@@ -61,7 +62,7 @@ impl StandIn<'_> {
         let mut tasks = self.fitted.drawn(draw);
         let mut misfit = 0.0;
         if !suspects.is_empty() {
-            let added = self.added_power(&suspects)?;
+            let added = self.added_power(&suspects, others)?;
             (tasks, misfit) = self.tuned(tasks, &suspects, added.map(|(watts, _)| others + watts))?;
             misfit += added.map_or(0.0, |(watts, error)| error / (others + watts));
         }
@@ -92,20 +93,29 @@ impl StandIn<'_> {
         Ok((nearest.0, mean, scatter.hypot(off(nearest))))
     }
 
-    /// The watts of the suspects, each beside those before it, and their likely error. `None` if an excerpt
-    /// has no plan.
-    fn added_power(&self, suspects: &[usize]) -> Result<Option<(f64, f64)>> {
+    /// The watts that the suspects add to `beside`, and their likely error: those of the averaged model, and for
+    /// each suspect what the model misses beside those before it. `None` if an excerpt has no plan.
+    fn added_power(&self, suspects: &[usize], beside: f64) -> Result<Option<(f64, f64)>> {
         let (mut others, mut watts, mut error) = (without(self.tasks, suspects), 0.0, 0.0);
         let jobs = USUAL_JOBS / (suspects.len() as f64).sqrt();
+        let model = Averaged::new(self.tasks, self.fitted.horizon / MANY, self.processor)?;
+        if let Some(model) = &model {
+            let (with, without) = (model.power(self.tasks)?, model.power(&others)?);
+            (watts, error) = (with.0 - without.0, with.1 + without.1);
+        }
         for &place in suspects {
-            let added = match Intruder::new(self.tasks[place], &others, self.processor, jobs).added_power() {
-                Err(Error::NoPlan(_)) => return Ok(None),
-                added => added?,
-            };
+            let enough = CLOSE * (beside + watts);
+            let added =
+                match Intruder::new(self.tasks[place], &others, (self.processor, model.as_ref()), jobs)
+                    .added_power(enough)
+                {
+                    Err(Error::NoPlan(_)) => return Ok(None),
+                    added => added?,
+                };
             (watts, error) = (watts + added.0, error + added.1);
             others.push(self.tasks[place]);
         }
-        Ok(Some((watts, error)))
+        Ok(watts.is_finite().then_some((watts, error)))
     }
 
     /// The tasks with the suspects changed so that the power is nearest to the `truth`, and the share by

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use crate::error::Result;
-use crate::model::{Goal, Jobs, Machine};
+use crate::error::{Error, Result};
+use crate::model::{Goal, Jobs, Machine, Processor};
 use crate::numeric::tick;
+use crate::plan::plan;
 
 /// Instants this close, as a share of their size, are one. Periods are multiples of each other to a
 /// quarter of this.
@@ -44,6 +45,11 @@ impl Recurring {
     /// Whether there are times when none of its windows is open.
     pub(super) fn is_tight(&self) -> bool {
         self.window < self.period
+    }
+
+    /// Its work a second.
+    pub(super) fn load(&self) -> f64 {
+        self.work / self.period
     }
 
     /// The time of one job at top speed.
@@ -112,6 +118,11 @@ pub(super) struct Excerpt {
 impl Excerpt {
     /// The jobs in `span`. Tasks that are `endless` have been running since before their offsets.
     pub(super) fn of(tasks: &[Recurring], span: Range<f64>, rule: Crossing, endless: bool) -> Result<Self> {
+        Self::if_any(tasks, span, rule, endless)?
+            .ok_or_else(|| Error::invalid("the tasks release no job in that time"))
+    }
+
+    fn if_any(tasks: &[Recurring], span: Range<f64>, rule: Crossing, endless: bool) -> Result<Option<Self>> {
         let Range { start, end } = span;
         let fuzz = SAME_INSTANT * start.abs().max(end.abs());
         let [mut release, mut deadline, mut work, mut stall] = [const { Vec::new() }; 4];
@@ -143,11 +154,14 @@ impl Excerpt {
                 }
             }
         }
+        if release.is_empty() {
+            return Ok(None);
+        }
         let mut jobs = Jobs::new(release, work)?.with_deadline(deadline)?;
         jobs = if has_stalls { jobs.with_stall(stall)? } else { jobs };
         jobs = if kind.is_empty() { jobs } else { jobs.with_kind(kind)? };
         jobs = if core.is_empty() { jobs } else { jobs.with_core(core)? };
-        Ok(Self { jobs, firsts, crossing })
+        Ok(Some(Self { jobs, firsts, crossing }))
     }
 
     /// The input index of a job's task, and the job's number from 1.
@@ -160,4 +174,10 @@ impl Excerpt {
     pub(super) fn goal_until(&self, end: f64) -> Goal {
         Goal::new().duration(end - self.jobs.first_release())
     }
+}
+
+/// The least joules of endless `tasks` within `span`, where a job that crosses an end keeps its share.
+pub(super) fn energy_of(tasks: &[Recurring], span: Range<f64>, processor: &Processor) -> Result<f64> {
+    let Some(excerpt) = Excerpt::if_any(tasks, span.clone(), Crossing::Shared, true)? else { return Ok(0.0) };
+    Ok(plan(&excerpt.jobs, processor, &excerpt.goal_until(span.end))?.energy())
 }

@@ -139,6 +139,18 @@ fn rare_tasks_keep_their_phases_to_each_other() {
 }
 
 #[test]
+fn heavy_rare_tasks_meet_in_all_their_phases() {
+    // Beside such long windows the frequent task is a steady stream, whether its period is 7.3 ms or 1 s.
+    let heavy = [[0.0, 5400.0, 1800.0, 500.0], [0.0, 9600.0, 3000.0, 900.0]];
+    let beside = |period: f64| [[0.0, period, period, 0.137 * period], heavy[0], heavy[1]];
+    let table = Processor::table([(0.2, 0.03), (0.5, 0.15), (1.0, 1.0)]).unwrap();
+    for processor in [Processor::default(), table] {
+        let expected = true_power(&beside(1.0), &processor, DAY).unwrap();
+        assert_close(steady_power(&tasks(&beside(0.0073)), &processor), expected, 1e-3);
+    }
+}
+
+#[test]
 fn stalls_carry_over() {
     // Each job has 1 s beside its stall, so it runs at speed 2 and draws 8 W throughout.
     let first = first_jobs(&[[1.0, 4.0, 2.0, 2.0]]).with_stall([1.0]).unwrap();
