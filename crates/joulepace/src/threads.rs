@@ -9,7 +9,7 @@
 use std::cell::Cell;
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread::{self, ScopedJoinHandle};
 
 /// Below this many jobs, starting a thread takes longer than it saves. Unit tests split small
@@ -114,6 +114,43 @@ pub fn map<P, R: Send>(
     });
     results.sort_unstable_by_key(|(place, _)| *place);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Gives `take` each batch that `fill` makes in a pass over `jobs` jobs, in order, while the next is filled.
+/// `fill` gets an empty batch, and says whether more follow.
+pub(crate) fn relay<T: Send>(
+    jobs: usize,
+    mut fill: impl FnMut(&mut Vec<T>) -> bool,
+    mut take: impl FnMut(&[T]) + Send,
+) {
+    const ON_THE_WAY: usize = 8;
+    let threads = useful(jobs);
+    let is_done = threads > 1
+        && thread::scope(|scope| {
+            let ((send_full, full), (send_spare, spare)) =
+                (mpsc::sync_channel::<Vec<T>>(ON_THE_WAY), mpsc::channel());
+            let take = &mut take;
+            let taker = thread::Builder::new().spawn_scoped(scope, move || {
+                for mut batch in full {
+                    limited(1, || take(&batch));
+                    batch.clear();
+                    let _ = send_spare.send(batch);
+                }
+            });
+            let mut goes_on = taker.is_ok();
+            while goes_on {
+                let mut batch = spare.try_recv().unwrap_or_default();
+                goes_on = limited(threads - 1, || fill(&mut batch)) & send_full.send(batch).is_ok();
+            }
+            drop(send_full);
+            taker.map(result_of).is_ok()
+        });
+    let (mut batch, mut goes_on) = (Vec::new(), !is_done);
+    while goes_on {
+        goes_on = fill(&mut batch);
+        take(&batch);
+        batch.clear();
+    }
 }
 
 fn result_of<T>(worker: ScopedJoinHandle<'_, T>) -> T {

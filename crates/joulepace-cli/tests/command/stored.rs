@@ -1,4 +1,4 @@
-//! Schedules and speed timelines in format version 1, as release 0.1.0 wrote them for made-up jobs.
+//! Schedules and speed timelines in format version 1, as releases wrote them for made-up jobs.
 
 use std::collections::HashMap;
 use std::fs;
@@ -7,11 +7,12 @@ use joulepace_io::Clock;
 
 use crate::support::{Folder, assert_close, repository};
 
-const SAMPLES: [(&str, &str, &str); 4] = [
+const SAMPLES: [(&str, &str, &str); 5] = [
     ("one-core", "numbers.csv", "--budget 21"),
     ("two-cores", "numbers.csv", "--cores 2 --max-latency 6"),
     ("dates", "dates.csv", "--cpu cpu.csv --max-latency 2"),
     ("dates-two-cores", "dates.csv", "--cpu cpu.csv --cores 2 --max-latency 2"),
+    ("sleep", "numbers.csv", "--static-power 0.5 --sleep 0.01,0.1,0.05 --max-latency 2"),
 ];
 
 fn folder_with_samples() -> Folder {

@@ -24,7 +24,7 @@ pub struct PlanAnswer<'p> {
 impl PlanAnswer<'_> {
     pub fn json(&self) -> String {
         let Self { study, plan } = self;
-        let blocks = plan.summarize();
+        let blocks = plan.count_blocks();
         let ([p50, p95, p99], periodic) = (plan.latency_percentiles(), study.periodic.as_ref());
         let usage = self.is_firmware().then(|| plan.usage());
         let task = |(name, energy)| object! { name: name, energy: energy };

@@ -2,7 +2,7 @@
 
 use crate::model::{Lane, Piece};
 use crate::numeric::same_speed;
-use crate::shape::Lineup;
+use crate::shape::{Lineup, RawBlock};
 
 /// A stretch of time in which one core keeps one ideal speed.
 ///
@@ -32,9 +32,8 @@ pub struct Block {
 }
 
 /// Joins neighbours whose speeds differ only by rounding.
-pub(super) fn of<'t>(lineup: Lineup<'t>, lane: &'t Lane<'_>) -> impl Iterator<Item = Block> + Send + 't {
-    let (order, mut blocks) = (lineup.order, lineup.blocks.peekable());
-    let input_index = move |slice| lane.jobs.input_index(order.job(slice));
+pub(super) fn joined(blocks: impl Iterator<Item = RawBlock>) -> impl Iterator<Item = RawBlock> {
+    let mut blocks = blocks.peekable();
     std::iter::from_fn(move || {
         let mut block = blocks.next()?;
         while let Some(next) =
@@ -42,17 +41,23 @@ pub(super) fn of<'t>(lineup: Lineup<'t>, lane: &'t Lane<'_>) -> impl Iterator<It
         {
             (block.slices.end, block.end, block.work) = (next.slices.end, next.end, block.work + next.work);
         }
-        Some(Block {
-            core: lane.core,
-            start: block.start,
-            end: block.end,
-            speed: block.speed,
-            work: block.work,
-            jobs: order.count_jobs(block.slices.clone()),
-            first_job: input_index(block.slices.start),
-            last_job: input_index(block.slices.end - 1),
-            kind: 0,
-        })
+        Some(block)
+    })
+}
+
+pub(super) fn of<'t>(lineup: Lineup<'t>, lane: &'t Lane<'_>) -> impl Iterator<Item = Block> + Send + 't {
+    let order = lineup.order;
+    let input_index = move |slice| lane.jobs.input_index(order.job(slice));
+    joined(lineup.blocks).map(move |block| Block {
+        core: lane.core,
+        start: block.start,
+        end: block.end,
+        speed: block.speed,
+        work: block.work,
+        jobs: order.count_jobs(block.slices.clone()),
+        first_job: input_index(block.slices.start),
+        last_job: input_index(block.slices.end - 1),
+        kind: 0,
     })
 }
 

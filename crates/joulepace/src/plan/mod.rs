@@ -1,6 +1,7 @@
 //! The answer to a goal.
 
 mod blocks;
+mod tally;
 mod usage;
 
 use std::fmt;
@@ -8,10 +9,10 @@ use std::sync::OnceLock;
 
 use crate::error::{Error, Result};
 use crate::model::{Aim, Goal, Jobs, Lane, Objective, Piece, Problem, Processor, Stretch};
-use crate::numeric::{Sum, later, percentiles, same_speed, share_above};
+use crate::numeric::{percentiles, same_speed, share_above};
 use crate::solve::{self, LanePieces, Method, Solution, timeline};
-use crate::threads;
 pub use blocks::Block;
+use tally::Tally;
 pub use usage::Usage;
 
 /// Finds the best plan for `goal`.
@@ -80,13 +81,6 @@ pub struct Plan<'a> {
     battery: Option<f64>,
     tally: OnceLock<Tally>,
     percentiles: OnceLock<[f64; 3]>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    max_latency: f64,
-    total_latency: Sum,
-    switches: usize,
 }
 
 impl<'a> Plan<'a> {
@@ -198,7 +192,7 @@ impl<'a> Plan<'a> {
     /// Each job's time from release to completion: core by core, in order of completion.
     pub fn latencies(&self) -> Vec<f64> {
         let mut latencies = Vec::with_capacity(self.jobs.len());
-        let tally = self.count(|batch| latencies.extend_from_slice(batch));
+        let tally = Tally::of(self, |batch| latencies.extend_from_slice(batch));
         self.tally.get_or_init(|| tally);
         latencies
     }
@@ -271,11 +265,14 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// How many [blocks](Self::blocks) there are. For a summary: it finds all latencies and the switches
-    /// meanwhile, side by side.
+    /// How many [blocks](Self::blocks) there are. It is faster than making them.
     #[doc(hidden)]
-    pub fn summarize(&self) -> usize {
-        threads::join(self.jobs.len(), || self.latency_percentiles(), || self.blocks().count()).1
+    pub fn count_blocks(&self) -> usize {
+        let of_lane = |(index, (lane, pieces))| match self.solution.lineup(&self.problem, index) {
+            Some(lineup) => blocks::joined(lineup.blocks).count(),
+            None => blocks::of_pieces(pieces, lane).count(),
+        };
+        self.solution.pieces(&self.problem).enumerate().map(of_lane).sum()
     }
 
     /// The best plan for the same goal with the jobs on other cores. The bound holds for it too.
@@ -286,45 +283,7 @@ impl<'a> Plan<'a> {
     }
 
     fn tally(&self) -> &Tally {
-        self.tally.get_or_init(|| self.count(|_| ()))
-    }
-
-    /// The one pass over the schedule. It gives `visit` all latencies, some at a time.
-    fn count(&self, mut visit: impl FnMut(&[f64])) -> Tally {
-        let lanes = self.solution.pieces(&self.problem);
-        lanes.fold(Tally::default(), |tally, (lane, pieces)| tally.with(pieces, lane, &mut visit))
-    }
-}
-
-impl Tally {
-    fn with(self, pieces: LanePieces<'_>, lane: &Lane<'_>, mut visit: impl FnMut(&[f64])) -> Self {
-        let Self { mut max_latency, mut total_latency, mut switches } = self;
-        let (release, mut last_speed) = (lane.jobs.release(), None);
-        // Latencies are added up in batches, which leaves the pacer's loop its registers.
-        let (mut batch, mut count) = ([0.0; 64], 0);
-        let mut take = |latencies: &[f64]| {
-            total_latency = total_latency + Sum::of(latencies);
-            max_latency = latencies.iter().fold(max_latency, |max, &latency| later(latency, max));
-            visit(latencies);
-        };
-        pieces.for_each_piece(
-            #[inline(always)]
-            |piece, completes_job| {
-                if let Some(last) = last_speed.replace(piece.speed)
-                    && last != piece.speed
-                {
-                    switches += usize::from(!same_speed(last, piece.speed));
-                }
-                if completes_job {
-                    (batch[count], count) = (piece.end - release[piece.job], count + 1);
-                    if count == batch.len() {
-                        take(&batch[..std::mem::take(&mut count)]);
-                    }
-                }
-            },
-        );
-        take(&batch[..count]);
-        Self { max_latency, total_latency, switches }
+        self.tally.get_or_init(|| Tally::of(self, |_| ()))
     }
 }
 

@@ -2,10 +2,12 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use super::sequence::{Sequence, Slice};
 use crate::model::Windows;
 use crate::numeric::{Ordered, Sum, tick};
+use crate::threads;
 
 /// A deadline and then a job, as one number. Ties go to the earlier release, so they preempt nothing.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,17 +62,40 @@ impl Waitlist {
 /// of now starts now. That avoids slivers, and since the clock itself is never moved, the small
 /// differences do not add up. Such an end is written as the release, or the job released would lose
 /// that time, and it may be very short.
-pub(crate) fn earliest_deadline_first(windows: Windows<'_>, speed: impl Fn(usize) -> f64) -> Sequence {
-    let origin = windows.release[0];
+pub(crate) fn earliest_deadline_first(windows: Windows<'_>, speed: impl Fn(usize) -> f64 + Sync) -> Sequence {
+    let parts = threads::map(windows.len(), apart(windows, &speed), |jobs| run(windows, jobs, &speed));
+    Sequence::joined(parts, windows.release[0])
+}
+
+/// Cuts the jobs into parts, at releases where all earlier work is done in whatever order it runs.
+fn apart(windows: Windows<'_>, speed: impl Fn(usize) -> f64) -> Vec<Range<usize>> {
+    let (origin, count) = (windows.release[0], windows.len());
+    let (mut parts, mut first, mut job, mut now) = (Vec::new(), 0, 0, Sum::from(origin));
+    for even in threads::parts(0..count).skip(1) {
+        while job < even.end {
+            let release = windows.release[job];
+            if job >= even.start && now.since(release) <= tick(origin, release) / 2.0 {
+                parts.push(std::mem::replace(&mut first, job)..job);
+                break;
+            }
+            (now, job) = (now.at_least(release) + windows.work[job] / speed(job), job + 1);
+        }
+    }
+    parts.push(first..count);
+    parts
+}
+
+fn run(windows: Windows<'_>, jobs: Range<usize>, speed: impl Fn(usize) -> f64) -> Sequence {
+    let (origin, releases) = (windows.release[0], &windows.release[..jobs.end]);
     let waiting = |job: usize| Precedence::new(windows.due(job), job);
-    let mut sequence = Sequence::for_jobs(windows.len());
+    let mut sequence = Sequence::for_jobs(jobs.len());
     let mut queue = Waitlist::default();
-    let (mut now, mut start, mut next) = (Sum::from(origin), origin, 0);
-    while next < windows.len() || !queue.is_empty() {
+    let (mut now, mut start, mut next) = (Sum::from(releases[jobs.start]), releases[jobs.start], jobs.start);
+    while next < releases.len() || !queue.is_empty() {
         if queue.is_empty() && -now.since(windows.release[next]) > tick(origin, now.value()) {
             (now, start) = (windows.release[next].into(), windows.release[next]);
         }
-        while next < windows.len() && -now.since(windows.release[next]) <= tick(origin, now.value()) {
+        while next < releases.len() && -now.since(releases[next]) <= tick(origin, now.value()) {
             queue.push(waiting(next));
             next += 1;
         }
@@ -80,7 +105,7 @@ pub(crate) fn earliest_deadline_first(windows: Windows<'_>, speed: impl Fn(usize
         let seconds_left = -seconds_run.since(windows.work[job] / speed);
         let mut until = now + seconds_left;
         let mut is_preempted = false;
-        while let Some(&release) = windows.release.get(next)
+        while let Some(&release) = releases.get(next)
             && until.since(release) > tick(origin, release)
         {
             if waiting(next) < turn {

@@ -160,10 +160,10 @@ impl Hull {
         self.parts(items).flat_map(move |(singles, merged)| singles.map(single).chain(merged))
     }
 
-    /// The work of [`Self::blocks_among`].
-    pub(crate) fn work_among(&self, windows: Windows<'_>, jobs: Range<usize>) -> Sum {
+    /// The work of [`Self::blocks_among`]. `work_of` adds up jobs that are each a block.
+    pub(crate) fn work_among(&self, jobs: Range<usize>, work_of: impl Fn(Range<usize>) -> Sum) -> Sum {
         self.parts(jobs).fold(Sum::default(), |sum, (singles, merged)| {
-            let own = windows.work.get(singles).map_or_else(Sum::default, Sum::of);
+            let own = if singles.is_empty() { Sum::default() } else { work_of(singles) };
             sum + own + merged.map_or(0.0, |edge| edge.work.value())
         })
     }
@@ -187,7 +187,7 @@ impl Hull {
                 (0..count).for_each(|job| terms[job] = work[job] / (ends[job] - starts[job]));
                 to_rates(terms);
                 (0..count).for_each(|job| terms[job] *= ends[job] - starts[job]);
-                sum = sum + Sum::of(terms);
+                sum += plain_sum(terms);
             }
             if let Some(edge) = merged {
                 let block = block_of(edge, windows.release);
@@ -246,6 +246,15 @@ impl Hull {
             }
         }
     }
+}
+
+/// For few terms of one sign, whose own rounding is as large as that of adding them.
+#[inline(always)]
+fn plain_sum(terms: &[f64]) -> f64 {
+    let (rows, rest) = terms.as_chunks::<8>();
+    let [a, b, c, d, e, f, g, h] =
+        rows.iter().fold([0.0; 8], |sums, row| std::array::from_fn(|lane| sums[lane] + row[lane]));
+    ((a + c) + (e + g)) + ((b + d) + (f + h)) + rest.iter().sum::<f64>()
 }
 
 /// Compares two (work, seconds). Multiplied out, so that a block of no length needs no case of its own.

@@ -154,7 +154,11 @@ impl Profile {
     }
 
     /// Who runs when. All calls must give the same speed to be `running` at for each ideal one.
-    pub(crate) fn lineup<'p>(&'p self, windows: Windows<'p>, running: impl Fn(f64) -> f64) -> Lineup<'p> {
+    pub(crate) fn lineup<'p>(
+        &'p self,
+        windows: Windows<'p>,
+        running: impl Fn(f64) -> f64 + Sync,
+    ) -> Lineup<'p> {
         let windows = self.own(windows);
         match &self.shape {
             Shape::Rising { hull, last } => Lineup {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::block::RawBlock;
 use crate::model::Windows;
-use crate::numeric::Sum;
+use crate::numeric::{Sum, tick};
 
 /// As much of a job as runs without being preempted.
 #[derive(Clone, Copy, Debug)]
@@ -24,9 +24,41 @@ pub(crate) struct Sequence {
 }
 
 impl Sequence {
-    /// With room for a slice for each of `count` jobs.
+    /// With room for `count` jobs that each preempt one other. What stays unused is never touched.
     pub(crate) fn for_jobs(count: usize) -> Self {
-        Self { slices: Vec::with_capacity(count), ..Self::default() }
+        Self {
+            slices: Vec::with_capacity(2 * count),
+            blocks: Vec::with_capacity(2 * count),
+            ..Self::default()
+        }
+    }
+
+    /// The `parts` one after the other. Where one starts within rounding of the end before it, it follows on.
+    pub(crate) fn joined(parts: Vec<Self>, origin: f64) -> Self {
+        let (slices, blocks) = parts
+            .iter()
+            .skip(1)
+            .fold((0, 0), |(slices, blocks), part| (slices + part.slices.len(), blocks + part.blocks.len()));
+        let mut parts = parts.into_iter();
+        let mut all = parts.next().unwrap_or_default();
+        all.slices.reserve(slices);
+        all.blocks.reserve(blocks);
+        for mut part in parts {
+            if let Some((last, first)) = all.blocks.last().zip(part.blocks.first_mut())
+                && first.start - last.end <= tick(origin, first.start)
+            {
+                first.start = last.end;
+            }
+            let before = all.slices.len();
+            let moved = |block: RawBlock| RawBlock {
+                slices: before + block.slices.start..before + block.slices.end,
+                ..block
+            };
+            all.blocks.extend(part.blocks.into_iter().map(moved));
+            all.slices.append(&mut part.slices);
+            all.open_work = part.open_work;
+        }
+        all
     }
 
     /// Runs `slice` next. It joins the last block if it follows on at the same speed.

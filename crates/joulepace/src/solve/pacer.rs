@@ -8,6 +8,7 @@
 //! the pieces have the plan's energy even where they are too short for the clock to show.
 
 use std::iter::Peekable;
+use std::ops::Range;
 
 use crate::model::{Piece, PowerModel, Windows};
 use crate::numeric::{Sum, later, tick};
@@ -21,6 +22,9 @@ const SNAPPED_ENERGY: f64 = 1e-10;
 
 /// At a speed this many times below a block's, the last digit of its work takes longer than a tick.
 const FAR_SLOWER: f64 = 4.0;
+
+/// Few enough that making room for them costs little where a phase ends sooner.
+const LATENCIES_AT_ONCE: usize = 128;
 
 /// One real speed, kept from `start` until `quota` work is done or the block ends.
 #[derive(Clone, Copy, Default)]
@@ -256,24 +260,62 @@ impl<'t> Pacer<'t> {
         piece
     }
 
-    /// Gives `visit` all that [`Self::advance`] would. Most slices lie inside a phase, and run three
-    /// times as fast in a loop that keeps its state in registers.
+    /// Gives `visit` all that [`Self::advance`] would.
     #[inline(always)]
     pub(crate) fn for_each_piece(mut self, mut visit: impl FnMut(Piece, bool)) {
         while let Some((piece, completes_job)) = self.advance() {
             visit(piece, completes_job);
-            if self.slice_done > 0.0 || self.block.slices.len() < 2 {
-                continue;
+            if self.is_inside_phase() {
+                self.run_inside(usize::MAX, &mut visit);
             }
-            let (order, mut phase, mut now, mut slice) =
-                (self.order, self.phase, self.now, self.block.slices.start);
-            while slice + 1 < self.block.slices.end && phase.fits(order.work(slice)) {
-                let piece = phase.run(&order.windows, order.job(slice), order.work(slice), now, None);
-                visit(piece, order.completes_job(slice));
-                (now, slice) = (piece.end, slice + 1);
-            }
-            (self.phase, self.now, self.block.slices.start) = (phase, now, slice);
         }
+    }
+
+    /// Runs some pieces of one speed, returns that, and adds the latencies of the jobs that they complete.
+    #[inline(always)]
+    pub(crate) fn add_latencies(&mut self, latencies: &mut Vec<f64>) -> Option<f64> {
+        let (piece, completes_job) = self.advance()?;
+        if completes_job {
+            latencies.push(piece.end - self.order.windows.release[piece.job]);
+        }
+        if self.is_inside_phase() {
+            self.add_latencies_inside(latencies);
+        }
+        Some(piece.speed)
+    }
+
+    /// Kept out of its caller, whose own state would crowd the registers.
+    #[inline(never)]
+    fn add_latencies_inside(&mut self, latencies: &mut Vec<f64>) {
+        let (release, before, mut count) = (self.order.windows.release, latencies.len(), 0);
+        latencies.resize(before + self.block.slices.len().min(LATENCIES_AT_ONCE), 0.0);
+        let added = &mut latencies[before..];
+        self.run_inside(added.len(), |piece, completes_job| {
+            added[count] = piece.end - release[piece.job];
+            count += usize::from(completes_job);
+        });
+        latencies.truncate(before + count);
+    }
+
+    /// Whether the next slice is whole, is not the block's last, and fits the phase of the last piece.
+    #[inline(always)]
+    fn is_inside_phase(&self) -> bool {
+        let Range { start, end } = self.block.slices;
+        self.slice_done == 0.0 && start + 1 < end && self.phase.fits(self.order.work(start))
+    }
+
+    /// Runs up to `most` such slices. Most are, and run three times as fast with the state in registers.
+    #[inline(always)]
+    fn run_inside(&mut self, most: usize, mut visit: impl FnMut(Piece, bool)) {
+        let (order, mut phase, mut now, mut slice) =
+            (self.order, self.phase, self.now, self.block.slices.start);
+        let end = slice + most.min(self.block.slices.len() - 1);
+        while slice < end && phase.fits(order.work(slice)) {
+            let piece = phase.run(&order.windows, order.job(slice), order.work(slice), now, None);
+            visit(piece, order.completes_job(slice));
+            (now, slice) = (piece.end, slice + 1);
+        }
+        (self.phase, self.now, self.block.slices.start) = (phase, now, slice);
     }
 
     /// The next piece, and whether it is its job's last.

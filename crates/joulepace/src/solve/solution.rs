@@ -136,6 +136,18 @@ impl LanePieces<'_> {
             Self::Written(pieces) => pieces.for_each(|(&piece, &is_last)| visit(piece, is_last)),
         }
     }
+
+    /// Runs some pieces of one speed, returns that, and adds the latencies of the jobs that they complete.
+    #[inline(always)]
+    pub(crate) fn add_latencies(&mut self, lane: &Lane<'_>, latencies: &mut Vec<f64>) -> Option<f64> {
+        match self {
+            Self::Paced(pacer) => pacer.add_latencies(latencies),
+            Self::Written(pieces) => pieces.next().map(|(piece, &is_last)| {
+                latencies.extend(is_last.then(|| piece.end - lane.jobs.release()[piece.job]));
+                piece.speed
+            }),
+        }
+    }
 }
 
 impl Iterator for LanePieces<'_> {

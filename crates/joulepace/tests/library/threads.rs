@@ -31,7 +31,7 @@ fn assert_same_bits(jobs: impl Fn() -> Jobs<'static>, processor: &Processor, goa
         let figures = [plan.energy(), plan.finish(), plan.mean_latency(), plan.max_latency()];
         let rows = plan.schedule().flat_map(|piece| [piece.job as f64, piece.end, piece.speed, piece.energy]);
         let all = figures.into_iter().chain(plan.latency_percentiles()).chain(rows);
-        (all.map(f64::to_bits).collect::<Vec<_>>(), plan.summarize(), plan.switches())
+        (all.map(f64::to_bits).collect::<Vec<_>>(), plan.count_blocks(), plan.switches())
     };
     let alone = on(1, bits);
     for count in [2, 3, 8] {

@@ -34,7 +34,7 @@ impl<'h> PricedHull<'h> {
         let stride = hull.end() / MARKS + 8;
         let stride_totals = |index: usize| {
             let jobs = index * stride..(index + 1) * stride;
-            let work = hull.work_among(windows, jobs.clone());
+            let work = hull.work_among(jobs.clone(), |singles| windows.work_of(singles).into());
             (hull_energy(ledger, hull, windows, jobs), work)
         };
         let count = hull.end() / stride + 1;
@@ -71,12 +71,22 @@ impl<'h> PricedHull<'h> {
 
     fn branches_from(&self, mark: usize) -> impl Iterator<Item = Branch> {
         let Self { hull, windows, ledger, tail, .. } = *self;
-        let Mark { mut energy_before, work_after } = self.marks[mark];
-        let (mut slowest, mut work_before, due) = (0.0_f64, Sum::default(), windows.due(0));
+        let (mut energy_before, due) = (self.marks[mark].energy_before, windows.due(0));
+        let (mut slowest, mut work_after, mut work_before, mut next_mark) =
+            (0.0_f64, Sum::default(), Sum::default(), 0);
         // The jobs of the last release have no time of their own, and so an infinite speed.
         let start = windows.last_release();
         let last = RawBlock::filling(hull.end()..windows.len(), start, start, tail);
         hull.blocks_among(windows, mark * self.stride..hull.end()).chain([last]).map(move |block| {
+            if block.slices.start >= next_mark * self.stride {
+                // Blocks are taken out of this total again, so up to the next mark it needs every digit.
+                next_mark = block.slices.start / self.stride + 1;
+                let near = hull.work_among(block.slices.start..next_mark * self.stride, |singles| {
+                    Sum::of(&windows.work[singles])
+                });
+                work_after = near + self.marks.get(next_mark).map_or(tail.into(), |next| next.work_after);
+                work_before = Sum::default();
+            }
             let (work, base) = (work_after.since(work_before).max(block.work), block.start);
             let in_time = if due.is_finite() { work / (due - base) } else { 0.0 };
             let fixed_energy = energy_before.value();
