@@ -44,7 +44,7 @@ fn overloaded(why: Box<NoPlan>, study: &Study) -> Failure {
             let name = |task| {
                 study.periodic.as_ref().map_or_else(|| study.name(task), |it| show::name(&it.name(task)))
             };
-            format!("{utilization}, but {}", describe(overload, study, name))
+            format!("{utilization}, but {}", describe(overload, study, "task", name))
         }
         _ => utilization,
     };
@@ -104,7 +104,9 @@ fn obstacle(why: &NoPlan, study: &Study) -> String {
             format!("no plan: the longest life {known} for this battery is {}", show::life(life))
         }
         (_, true) => "the search found no plan, but none is ruled out".to_owned(),
-        (Some(overload), _) => format!("no plan: {}", describe(overload, study, |job| study.name(job))),
+        (Some(overload), _) => {
+            format!("no plan: {}", describe(overload, study, "job", |job| study.name(job)))
+        }
         (None, _) if why.finish_by.or(why.duration).or(why.max_latency).is_some() || why.budget.is_none() => {
             "no plan: the time limits cannot be met, even at top speed".to_owned()
         }
@@ -163,15 +165,15 @@ fn higher_top_speed(why: &NoPlan, study: &Study) -> Option<(f64, NoPlan)> {
     }
 }
 
-fn describe(overload: &Overload, study: &Study, name: impl Fn(usize) -> String) -> String {
+fn describe(overload: &Overload, study: &Study, noun: &str, name: impl Fn(usize) -> String) -> String {
     let Overload { start, end, jobs, speed, seconds, .. } = overload;
     let mut names: Vec<String> = jobs.iter().take(NAMED_JOBS).map(|&job| name(job)).collect();
     if let Some(&last) = jobs.last().filter(|_| jobs.len() > NAMED_JOBS) {
         names[NAMED_JOBS - 1] = format!("... {}", name(last));
     }
     let (who, verb_ending) = match jobs.len() {
-        1 => (format!("job {}", names[0]), "s"),
-        count => (format!("{} ({})", counted(count, "job"), names.join(", ")), ""),
+        1 => (format!("{noun} {}", names[0]), "s"),
+        count => (format!("{} ({})", counted(count, noun), names.join(", ")), ""),
     };
     let [from, to] = [start, end].map(|&instant| study.instant(instant, (end - start).abs()));
     match (speed, study.processor.top_speed()) {
