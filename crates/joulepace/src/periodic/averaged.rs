@@ -2,7 +2,8 @@
 //!
 //! Within a window of many beats of the frequent tasks, a slow job is a steady stream of work. What a stream
 //! of each rate adds to their power is a convex curve, like any power table. On that table the slow tasks
-//! have few jobs, so a horizon holds all the phases in which they meet.
+//! have few jobs, so a horizon holds all the phases in which they meet. A frequent task whose jobs may wait
+//! long is slow too, since it steps aside for slow jobs. Batches stand for its jobs.
 //!
 //! The model need not be true. Excerpts of the true timeline measure only how far it is off, and that
 //! varies far less from one phase to the next than the cost itself.
@@ -10,10 +11,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::horizon::USUAL_JOBS;
-use super::rhythm::{Fitted, MANY, hyperperiod};
-use super::sizing::sized;
-use super::task::{Recurring, energy_of, rate};
+use super::horizon::{Sizer, USUAL_JOBS};
+use super::rhythm::{COMPARED, Fitted, MANY, hyperperiod};
+use super::task::{Recurring, are_coupled, energy_of, most, rate};
 use crate::error::{Error, Result};
 use crate::model::Processor;
 
@@ -21,73 +21,75 @@ use crate::model::Processor;
 const JOBS_FOR_A_POINT: f64 = 1000.0;
 /// The points of all tables together. A table gets no more where it is this near to straight.
 const MOST_POINTS: usize = 256;
+/// The points of each table where they are many, or where sleep makes a point slow to measure.
+const FEW_POINTS: usize = 24;
 const STRAIGHT: f64 = 1e-4;
-const MOST_TABLES: usize = 16;
+const MOST_TABLES: usize = 64;
 const BEATS_IN_A_STREAM: f64 = 100.0;
+const BATCHES_IN_A_WINDOW: [f64; 2] = [8.0, 256.0];
 /// Slow tasks may be averaged in their turn. That ends soon, since each round has this much fewer jobs.
 const THINNING: f64 = 8.0;
 
 pub(super) struct Averaged {
-    /// The table of each slow task, by its input index.
-    kinds: BTreeMap<usize, u32>,
+    /// By its input index, the table of each slow task, and the period of its batches as a share of its window.
+    slow: BTreeMap<usize, (u32, f64)>,
     processor: Processor,
     /// The longest period of the frequent tasks.
     beat: f64,
 }
 
 impl Averaged {
-    /// Tasks with a period above `beat` are slow, and more if there is room. `None` where cores depend on each other, or
-    /// the two sets are not far enough apart.
+    /// Tasks with a period or window above `beat` are slow, and more if there is room. `None` where cores depend
+    /// on each other, or the two sets are not far enough apart.
     pub(super) fn new(tasks: &[Recurring], beat: f64, processor: &Processor) -> Result<Option<Self>> {
         let (mut slow, frequent) = split(tasks, beat);
-        let machine = &processor.machine;
-        let are_coupled = machine.cores > 1 && (machine.shared_clock || tasks[0].core.is_none());
-        slow.retain(|task| task.work > 0.0);
-        let fits = (1..=JOBS_FOR_A_POINT as usize).contains(&frequent.len());
-        if are_coupled || !fits || slow.is_empty() || rate(&slow) * THINNING > rate(tasks) {
+        let is_apart = frequent.len() as f64 <= JOBS_FOR_A_POINT && rate(&slow) * THINNING <= rate(tasks);
+        if are_coupled(tasks, &processor.machine) || slow.is_empty() || !is_apart {
             return Ok(None);
         }
         slow.sort_by(|a, b| b.load().total_cmp(&a.load()));
-        let (mut samples, mut kinds) = (Vec::<Recurring>::new(), BTreeMap::new());
+        let (mut samples, mut known_slow) = (Vec::<Recurring>::new(), BTreeMap::new());
         for task in &slow {
             let known = samples.iter().position(|sample| runs_alike(sample, task));
-            if known.is_none() && samples.len() < MOST_TABLES {
-                samples.push(*task);
+            if known.is_none() && samples.len() == MOST_TABLES {
+                return Ok(None);
             }
-            kinds.insert(task.index, known.unwrap_or(samples.len() - 1) as u32);
+            samples.extend(known.is_none().then_some(*task));
+            known_slow
+                .insert(task.index, (known.unwrap_or(samples.len() - 1) as u32, task.period / task.window));
         }
-        let span = JOBS_FOR_A_POINT / rate(&frequent);
-        let backdrop = Fitted::new(&frequent, span, span, false);
+        let backdrop = backdrop(&frequent, beat);
         let mut tables = Vec::new();
         for sample in &samples {
             let lane = || slow.iter().filter(|task| task.core == sample.core);
-            let peak = lane().map(|task| task.work / task.window.min(task.period)).sum::<f64>() * 1.01;
-            let speeds = lane().map(Recurring::load).sum::<f64>() / 4.0..peak;
-            match table(sample, speeds, MOST_POINTS / samples.len(), &backdrop, processor)? {
+            // Where a task's windows overlap, they need less than twice its load.
+            let peak = lane().map(|task| task.work / task.window.min(task.period)).sum::<f64>() * 2.0;
+            let load: f64 = lane().filter(|task| runs_alike(sample, task)).map(Recurring::load).sum();
+            let most_points =
+                if processor.machine.sleep.is_empty() { MOST_POINTS / samples.len() } else { 0 };
+            match table(sample, load / 4.0..peak, most_points.max(FEW_POINTS), &backdrop, processor)? {
                 Some(points) => tables.push(points),
                 None => return Ok(None),
             }
         }
+        let cores = processor.machine.cores;
         let processor = Processor::tables(tables).and_then(|one| one.with_idle_power(0.0));
-        Ok(processor.and_then(|one| one.with_cores(machine.cores)).ok().map(|processor| Self {
-            kinds,
-            processor,
-            beat: frequent[0].period,
-        }))
+        let processor = processor.and_then(|one| one.with_cores(cores)).ok();
+        let beat = most(frequent.iter().map(|task| task.period)).max(0.0);
+        Ok(processor.map(|processor| Self { slow: known_slow, processor, beat }))
     }
 
-    /// How far a task can be shrunk before the model is less true of it.
-    pub(super) fn least_scale(&self, task: &Recurring) -> f64 {
-        if self.kinds.contains_key(&task.index) {
-            (BEATS_IN_A_STREAM * self.beat / task.window).min(1.0)
-        } else {
-            0.0
-        }
+    /// How far a task can be shrunk before the model is less true of it, where the longest `wait` of a frequent
+    /// task is shrunk by `scale`.
+    pub(super) fn least_scale(&self, task: &Recurring, (wait, scale): (f64, f64)) -> f64 {
+        let beside = |seconds: f64| (BEATS_IN_A_STREAM * seconds / task.window).min(1.0);
+        self.slow.get(&task.index).map_or(0.0, |_| beside(self.beat).max(scale * beside(wait)))
     }
 
     fn slow_of(&self, tasks: &[Recurring]) -> Vec<Recurring> {
         let slow = |task: &Recurring| {
-            Some(Recurring { kind: Some(*self.kinds.get(&task.index)?), stall: 0.0, ..*task })
+            let &(kind, batch) = self.slow.get(&task.index)?;
+            Some(Recurring { kind: Some(kind), stall: 0.0, ..batched(task, batch * task.window) })
         };
         tasks.iter().filter_map(slow).collect()
     }
@@ -98,7 +100,7 @@ impl Averaged {
     }
 
     /// The watts that the slow ones of `tasks` add, and their likely error.
-    pub(super) fn power(&self, tasks: &[Recurring]) -> Result<(f64, f64)> {
+    pub(super) fn power(&self, tasks: &[Recurring], sized: Sizer) -> Result<(f64, f64)> {
         let slow = self.slow_of(tasks);
         if slow.is_empty() {
             return Ok((0.0, 0.0));
@@ -109,20 +111,47 @@ impl Averaged {
     }
 }
 
-/// The slow tasks and the frequent ones. Those with a period up to `beat` are slow as long as a horizon
-/// can hold the slow ones unfolded.
+/// The slow tasks, in batches, and the frequent ones. Those whose times are within `beat` are slow as long as
+/// a horizon can hold the slow ones unfolded.
 fn split(tasks: &[Recurring], beat: f64) -> (Vec<Recurring>, Vec<Recurring>) {
-    let mut slow = tasks.to_vec();
-    slow.sort_by(|a, b| b.period.total_cmp(&a.period));
+    let (mut tasks, reach) = (tasks.to_vec(), |task: &Recurring| task.period.max(task.window));
+    tasks.sort_by(|a, b| reach(b).total_cmp(&reach(a)));
+    let slowest = most(tasks.iter().map(|task| task.period));
+    let horizon = |some: &[Recurring]| hyperperiod(some).unwrap_or(f64::INFINITY).min(MANY * slowest);
+    let rare: Vec<_> = tasks.iter().filter(|task| task.period > beat.min(slowest / 2.0)).copied().collect();
+    let affordable = 2.0 * horizon(&rare) / USUAL_JOBS;
+    let coarse = |task: &Recurring| {
+        let [longest, shortest] = BATCHES_IN_A_WINDOW.map(|count| task.window / count);
+        let period =
+            (2.0 * THINNING * task.period).min(task.window / 64.0).max(affordable).clamp(shortest, longest);
+        // Dividing the slowest period, it leaves the hyperperiod short.
+        batched(task, slowest / (slowest / period).ceil())
+    };
+    let mut slow: Vec<_> = tasks.iter().map(coarse).collect();
     let has_room = |&count: &usize| {
         let some = &slow[..count];
-        let horizon = hyperperiod(some).unwrap_or(f64::INFINITY).min(MANY * some[0].period);
-        horizon * rate(some) <= USUAL_JOBS && rate(some) * THINNING <= rate(tasks)
+        horizon(some) * rate(some) <= USUAL_JOBS && rate(some) * THINNING <= rate(&tasks)
     };
-    let needed = slow.partition_point(|task| task.period > beat);
-    let count = (needed + 1..slow.len()).take(MOST_TABLES).take_while(has_room).last().unwrap_or(needed);
-    let frequent = slow.split_off(count);
-    (slow, frequent)
+    let needed = tasks.partition_point(|task| reach(task) > beat);
+    let count = (needed + 1..=slow.len()).take(COMPARED).take_while(has_room).last().unwrap_or(needed);
+    slow.truncate(count);
+    (slow, tasks.split_off(count))
+}
+
+/// The same stream of work in a job each `period`, unless its own are rarer.
+fn batched(task: &Recurring, period: f64) -> Recurring {
+    let period = period.max(task.period);
+    Recurring { offset: task.offset, period, window: task.window, ..task.scaled(period / task.period) }
+}
+
+/// Frequent tasks that repeat within a short horizon, and that horizon.
+fn backdrop(frequent: &[Recurring], beat: f64) -> (Vec<Recurring>, f64) {
+    if frequent.is_empty() {
+        return (Vec::new(), MANY * beat);
+    }
+    let span = JOBS_FOR_A_POINT / rate(frequent);
+    let fitted = Fitted::new(frequent, span, span, false);
+    (fitted.drawn(0).iter().map(|task| task.within(fitted.horizon)).collect(), fitted.horizon)
 }
 
 fn runs_alike(a: &Recurring, b: &Recurring) -> bool {
@@ -136,11 +165,9 @@ fn table(
     sample: &Recurring,
     speeds: Range<f64>,
     count: usize,
-    backdrop: &Fitted,
+    &(ref frequent, horizon): &(Vec<Recurring>, f64),
     processor: &Processor,
 ) -> Result<Option<Vec<(f64, f64)>>> {
-    let horizon = backdrop.horizon;
-    let frequent: Vec<_> = backdrop.drawn(0).iter().map(|task| task.within(horizon)).collect();
     let power = |speed: f64| -> Result<f64> {
         let (work, mut tasks) = (speed * horizon, frequent.clone());
         let stall = work * sample.stall / sample.work;
@@ -150,7 +177,7 @@ fn table(
             joules => Ok(joules? / horizon),
         }
     };
-    let (alone, lowest) = (power(0.0)?, power(speeds.start)?);
+    let (alone, lowest) = (power(speeds.start * 1e-9)?, power(speeds.start)?);
     if !(alone + lowest).is_finite() {
         return Ok(None);
     }

@@ -1,7 +1,7 @@
 //! The jobs of a horizon that stands for the steady state, and what is in doubt about it.
 
 use super::seam::{DILUTION, Seam};
-use super::task::Excerpt;
+use super::task::{Excerpt, Recurring};
 use crate::error::{Error, Result};
 use crate::message;
 use crate::message::{Message, option};
@@ -13,6 +13,9 @@ pub(super) const USUAL_JOBS: f64 = 100_000.0;
 /// The error in the mean power that needs no mention, and the part of it that one cause may have.
 pub(super) const ACCURACY: f64 = 1e-3;
 pub(super) const CLOSE: f64 = 3e-4;
+
+/// Finds the steady state of tasks under a latency limit.
+pub(super) type Sizer = fn(&[Recurring], f64, &Processor) -> Result<Steady>;
 
 pub(super) struct Steady {
     pub(super) excerpt: Excerpt,

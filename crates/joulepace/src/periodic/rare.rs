@@ -9,6 +9,9 @@
 //! the excerpt is shrunk with all slow tasks, which overweights its edges by 1 / the factor. Each is taken
 //! out by measuring at two sizes.
 //!
+//! Long waits of frequent jobs are shrunk with the window. Those that would end up within a few beats are
+//! shrunk less, and the second correction then leads to their scale, not to the true one.
+//!
 //! With an [averaged model](super::averaged), only what the job adds beyond that model is measured here.
 
 use super::averaged::Averaged;
@@ -20,6 +23,8 @@ use crate::model::Processor;
 const SAMPLES: [f64; 2] = [4.0, 128.0];
 /// How many times as many are measured at most, where they scatter.
 const MOST_EFFORT: f64 = 12.0;
+/// The beats that a long window keeps, so that it still spans the frequent tasks.
+pub(super) const LEAST_WAIT: f64 = 32.0;
 /// The share of a correction that is taken to be in doubt.
 const UNSURE: f64 = 0.1;
 
@@ -33,6 +38,8 @@ pub(super) struct Intruder<'a> {
     beat: f64,
     span: f64,
     samples: usize,
+    /// The longest wait that cannot be shrunk with the window, and what it is shrunk by.
+    short_wait: (f64, f64),
 }
 
 impl<'a> Intruder<'a> {
@@ -52,7 +59,7 @@ impl<'a> Intruder<'a> {
             gaps.max_by(|a, b| (a[1] / a[0]).total_cmp(&(b[1] / b[0]))).map_or(periods[0], |pair| pair[0]);
         let span = (32.0 * task.window.max(beat)).min(task.period).min(longest);
         let samples = (SAMPLES[0] * longest / span).clamp(SAMPLES[0], SAMPLES[1]) as usize;
-        Self { task, others, processor, model, beat, span, samples }
+        Self { task, others, processor, model, beat, span, samples, short_wait: (0.0, 1.0) }
     }
 
     /// The watts that the task adds, and their likely error. More jobs are measured while their scatter is
@@ -69,6 +76,11 @@ impl<'a> Intruder<'a> {
         let roomy = (self.span / (window + 2.0 * nearby.max(0.0))).max(32.0 * self.beat / window);
         let factor = in_phase(roomy.min(self.span / (4.0 * window)).max(self.span / period).min(1.0));
         let span = self.span.min(factor * period);
+        let shortest = LEAST_WAIT * self.beat;
+        let waits =
+            self.others.iter().filter(|task| task.period <= self.beat).map(|task| task.window - task.period);
+        let wait = most(waits.filter(|wait| wait * factor < 2.0 * shortest)).max(0.0);
+        self.short_wait = (wait, (shortest / wait).clamp(factor, 1.0));
         let (mut measured, mut scatter) = self.added_energy(factor, span)?;
         if scatter > enough * period {
             self.samples *= (scatter / (enough * period)).powi(2).clamp(2.0, MOST_EFFORT) as usize;
@@ -84,7 +96,7 @@ impl<'a> Intruder<'a> {
         if factor < 1.0 {
             let smaller = in_phase(factor / 2.0);
             let rise = self.added_energy(smaller, span * smaller / factor)?.0 - measured;
-            for_edges = rise * (1.0 - 1.0 / factor) / (1.0 / smaller - 1.0 / factor);
+            for_edges = rise * (1.0 / self.short_wait.1 - 1.0 / factor) / (1.0 / smaller - 1.0 / factor);
         }
         let error = scatter + UNSURE * (for_room.abs() + for_edges.abs());
         Ok(((measured + for_room + for_edges) / period, error / period))
@@ -102,9 +114,15 @@ impl<'a> Intruder<'a> {
         let added = |sample: usize| {
             let release = self.task.offset + sample as f64 * self.task.period;
             let placed = |task: &Recurring| {
-                let floor =
-                    self.model.map_or(0.0, |model| model.least_scale(task)).max(shortest / task.period);
-                task.shifted(-release).scaled(if task.period > self.beat { factor.max(floor) } else { 1.0 })
+                let factor =
+                    factor.max(self.model.map_or(0.0, |model| model.least_scale(task, self.short_wait)));
+                let own = if task.period > self.beat { factor.max(shortest / task.period) } else { 1.0 };
+                let is_short = task.period <= self.beat && task.window - task.period <= self.short_wait.0;
+                let task = task.shifted(-release).scaled(own);
+                let least = LEAST_WAIT * self.beat.max(task.period);
+                // A window far beyond the excerpt would only bring in jobs.
+                task.waiting(if is_short { self.short_wait.1 } else { factor / own }, least / 4.0)
+                    .within((8.0 * span).max(least))
             };
             let mut tasks: Vec<_> = self.others.iter().map(placed).collect();
             let without = energy(&tasks)?;

@@ -13,7 +13,7 @@ use super::task::{Recurring, SAME_INSTANT, most, rate, tidy};
 pub(super) const MANY: f64 = 100.0;
 
 /// Only this many rhythms are compared with each other, which keeps the time linear in the tasks.
-const COMPARED: usize = 16;
+pub(super) const COMPARED: usize = 16;
 
 /// The least common multiple, if the ratio is that of whole numbers which rounding cannot explain.
 fn common_multiple(a: f64, b: f64) -> Option<f64> {

@@ -10,7 +10,7 @@
 //! there. Between the true seam and its repeat that plan is the endless one, so the release nearest to the
 //! middle with no work waiting is a true seam.
 
-use super::task::{Crossing, Excerpt, Recurring, SAME_INSTANT, by_core, least, most, tidy};
+use super::task::{Crossing, Excerpt, Recurring, SAME_INSTANT, are_coupled, by_core, least, most, tidy};
 use crate::error::Result;
 use crate::model::{Jobs, Machine, Processor};
 use crate::plan::plan;
@@ -38,7 +38,7 @@ impl Seam {
             Self { tasks: tasks.to_vec(), start, rule: Crossing::Hurried, reach, moves_cores: false };
         if reach == 0.0 {
             return Ok(seam);
-        } else if machine.cores > 1 && (machine.shared_clock || tasks[0].core.is_none()) {
+        } else if are_coupled(tasks, machine) {
             // Cores that depend on each other may never all be out of work at once.
             return Ok(Self { rule: Crossing::Shared, ..seam });
         }

@@ -26,7 +26,7 @@ pub(super) fn steady(tasks: &[Recurring], latency: f64, processor: &Processor) -
     batched.map_or_else(|| sized(tasks, latency), Ok)
 }
 
-pub(super) fn sized(tasks: &[Recurring], latency: f64, processor: &Processor) -> Result<Steady> {
+fn sized(tasks: &[Recurring], latency: f64, processor: &Processor) -> Result<Steady> {
     let near: Vec<_> = tasks.iter().map(|task| task.shifted(0.0)).collect();
     // The first releases are long past, and would only cost the clock its digits.
     let shortest = least(tasks.iter().map(|task| task.window));
@@ -37,6 +37,7 @@ pub(super) fn sized(tasks: &[Recurring], latency: f64, processor: &Processor) ->
     let waking = waking_time(tasks, &processor.machine);
     let for_sleep = (waking / CLOSE).min(longest);
     // A window far longer than the horizon changes nothing in it, and would bring in jobs without bound.
+    let whole = tasks;
     let tasks = &tasks.iter().map(|task| task.within(longest.max(1000.0 * task.period))).collect::<Vec<_>>();
     let mut steady = match hyperperiod(tasks).filter(|&cycle| cycle <= longest) {
         Some(cycle) => {
@@ -48,7 +49,7 @@ pub(super) fn sized(tasks: &[Recurring], latency: f64, processor: &Processor) ->
         None => {
             let sleeps = !processor.machine.sleep.is_empty();
             let fitted = Fitted::new(tasks, usual.max(for_sleep), longest, sleeps);
-            let steady = StandIn { tasks, fitted: &fitted, latency, processor }.best()?;
+            let steady = StandIn { tasks: whole, fitted: &fitted, latency, processor, sized }.best()?;
             Steady { factors: fitted.factors, suits_any_latency: false, ..steady }
         }
     };

@@ -2,18 +2,19 @@
 //!
 //! Two things are measured: how much the phases of drifting tasks matter, by planning several draws of
 //! them, and what rare tasks with short deadlines truly cost. The jobs of those are then given a
-//! wider window, or another size at the same speed, until the horizon costs the same.
+//! wider window, or another size at the same speed, until the horizon costs the same. Before that, frequent
+//! jobs that could step aside for a folded job, but not for the true one, get less time to wait.
 //! What cannot be matched is told in a note.
 
 use std::ops::Range;
 
 use super::averaged::Averaged;
 use super::bracket::Straddle;
-use super::horizon::{CLOSE, Steady, USUAL_JOBS};
-use super::rare::{Intruder, mean_and_error};
+use super::horizon::{CLOSE, Sizer, Steady, USUAL_JOBS};
+use super::rare::{Intruder, LEAST_WAIT, mean_and_error};
 use super::rhythm::{Fitted, MANY};
 use super::seam::Seam;
-use super::task::{Recurring, most};
+use super::task::{Recurring, are_coupled, least, most};
 use crate::error::{Error, NoPlan, Result};
 use crate::model::Processor;
 
@@ -27,6 +28,7 @@ pub(super) struct StandIn<'a> {
     pub(super) fitted: &'a Fitted,
     pub(super) latency: f64,
     pub(super) processor: &'a Processor,
+    pub(super) sized: Sizer,
 }
 
 impl StandIn<'_> {
@@ -49,9 +51,14 @@ impl StandIn<'_> {
         let mut suspects: Vec<usize> = (0..self.tasks.len()).filter(is_suspect).collect();
         let load = |&place: &usize| self.tasks[place].load();
         suspects.sort_by(|a, b| load(b).total_cmp(&load(a)));
-        let unmeasured: f64 = suspects.iter().skip(MOST_MEASURED).map(load).sum();
-        suspects.truncate(MOST_MEASURED);
-        suspects.sort_by(|&a, &b| self.tasks[a].period.total_cmp(&self.tasks[b].period));
+        let model = match suspects.is_empty() {
+            true => None,
+            false => Averaged::new(self.tasks, self.fitted.horizon / MANY, self.processor)?,
+        };
+        // Without a model, the lightest suspects stay as they are folded.
+        let kept = if model.is_some() { suspects.len() } else { MOST_MEASURED };
+        let unmeasured: f64 = suspects.iter().skip(kept).map(load).sum();
+        suspects.truncate(kept);
 
         let is_even = machine.sleep.is_empty() && !self.tasks.iter().any(Recurring::is_tight);
         let draws = if self.fitted.drifts() && !is_even { MOST_DRAWS } else { 1 };
@@ -62,7 +69,7 @@ impl StandIn<'_> {
         let mut tasks = self.fitted.drawn(draw);
         let mut misfit = 0.0;
         if !suspects.is_empty() {
-            let added = self.added_power(&suspects, others)?;
+            let added = self.added_power(&suspects, model.as_ref(), others)?;
             (tasks, misfit) = self.tuned(tasks, &suspects, added.map(|(watts, _)| others + watts))?;
             misfit += added.map_or(0.0, |(watts, error)| error / (others + watts));
         }
@@ -93,29 +100,39 @@ impl StandIn<'_> {
         Ok((nearest.0, mean, scatter.hypot(off(nearest))))
     }
 
-    /// The watts that the suspects add to `beside`, and their likely error: those of the averaged model, and for
-    /// each suspect what the model misses beside those before it. `None` if an excerpt has no plan.
-    fn added_power(&self, suspects: &[usize], beside: f64) -> Result<Option<(f64, f64)>> {
-        let (mut others, mut watts, mut error) = (without(self.tasks, suspects), 0.0, 0.0);
-        let jobs = USUAL_JOBS / (suspects.len() as f64).sqrt();
-        let model = Averaged::new(self.tasks, self.fitted.horizon / MANY, self.processor)?;
-        if let Some(model) = &model {
-            let (with, without) = (model.power(self.tasks)?, model.power(&others)?);
-            (watts, error) = (with.0 - without.0, with.1 + without.1);
+    /// The watts that the `suspects`, heaviest first, add to `beside`, and their likely error: those of the `model`,
+    /// and for each heavy one what that misses beside those with shorter periods. `None` if an excerpt has no plan.
+    fn added_power(
+        &self,
+        suspects: &[usize],
+        model: Option<&Averaged>,
+        beside: f64,
+    ) -> Result<Option<(f64, f64)>> {
+        let (mut modelled, mut error) = (0.0, 0.0_f64);
+        if let Some(model) = model {
+            let with = model.power(self.tasks, self.sized)?;
+            let without = model.power(&without(self.tasks, suspects), self.sized)?;
+            (modelled, error) = (with.0 - without.0, with.1.hypot(without.1));
         }
-        for &place in suspects {
-            let enough = CLOSE * (beside + watts);
-            let added =
-                match Intruder::new(self.tasks[place], &others, (self.processor, model.as_ref()), jobs)
-                    .added_power(enough)
-                {
-                    Err(Error::NoPlan(_)) => return Ok(None),
-                    added => added?,
-                };
-            (watts, error) = (watts + added.0, error + added.1);
+        let mut heavy = suspects[..suspects.len().min(MOST_MEASURED)].to_vec();
+        heavy.sort_by(|&a, &b| self.tasks[a].period.total_cmp(&self.tasks[b].period));
+        let (mut others, mut measured) = (without(self.tasks, &heavy), 0.0);
+        let (jobs, machine) = (USUAL_JOBS / (heavy.len() as f64).sqrt(), &self.processor.machine);
+        // Plans that need a search are too slow for more samples.
+        let is_searched = !machine.sleep.is_empty() || are_coupled(self.tasks, machine);
+        for &place in &heavy {
+            let enough = if is_searched { f64::INFINITY } else { CLOSE * (beside + modelled + measured) };
+            let intruder = Intruder::new(self.tasks[place], &others, (self.processor, model), jobs);
+            let added = match intruder.added_power(enough) {
+                Err(Error::NoPlan(_)) => return Ok(None),
+                added => added?,
+            };
+            (measured, error) = (measured + added.0, error.hypot(added.1));
             others.push(self.tasks[place]);
         }
-        Ok(watts.is_finite().then_some((watts, error)))
+        let load = |places: &[usize]| places.iter().map(|&place| self.tasks[place].load()).sum::<f64>();
+        let for_light = measured * (load(suspects) / load(&heavy) - 1.0);
+        Ok(Some((modelled + measured, error.hypot(for_light))).filter(|(watts, _)| watts.is_finite()))
     }
 
     /// The tasks with the suspects changed so that the power is nearest to the `truth`, and the share by
@@ -133,15 +150,26 @@ impl StandIn<'_> {
                 .map_or(if power.is_finite() { 0.0 } else { power }, |truth| power / truth - 1.0))
         };
         let widest = most(suspects.iter().map(|&place| (tasks[place].period / tasks[place].window).ln()));
-        let widen: Knob = |task, factor| Recurring { window: task.window * factor, ..task };
-        let shrink: Knob = |task, factor| Recurring {
-            offset: task.offset,
-            period: task.period,
-            ..task.scaled(1.0 / factor)
+        let folding = least(suspects.iter().map(|&place| self.fitted.factors[place])).min(1.0);
+        let is_patient = |&place: &usize| {
+            !self.fitted.is_rare[place] && tasks[place].window > LEAST_WAIT * tasks[place].period
+        };
+        let patient: Vec<usize> = (0..tasks.len()).filter(is_patient).collect();
+        let wait: Knob = |task, factor| task.waiting(factor, LEAST_WAIT * task.period);
+        let widen: Knob =
+            |task, factor| Recurring { window: task.window * factor, ..task }.within(task.period);
+        let shrink: Knob = |task, factor| {
+            Recurring { offset: task.offset, period: task.period, ..task.scaled(1.0 / factor) }
+                .within(task.period)
         };
         let mut best = (excess(&tasks)?, tasks);
-        for (knob, range) in [(widen, 0.0..widest), (shrink, -1.5..1.5)] {
-            best = turned(best, suspects, knob, range, excess)?;
+        let knobs = [
+            (wait, &patient[..], folding.ln()..0.0),
+            (widen, suspects, 0.0..widest),
+            (shrink, suspects, -1.5..1.5),
+        ];
+        for (knob, places, range) in knobs.into_iter().filter(|(_, places, _)| !places.is_empty()) {
+            best = turned(best, places, knob, range, excess)?;
         }
         let (miss, tasks) = best;
         if miss.is_finite() {
@@ -155,10 +183,10 @@ impl StandIn<'_> {
 /// Changes a task by a factor. A larger one makes it cheaper.
 type Knob = fn(Recurring, f64) -> Recurring;
 
-/// Turns `knob` for the suspects, by a factor whose logarithm is in `range`, to bring the `excess` to 0.
+/// Turns `knob` for the tasks at `places`, by a factor whose logarithm is in `range`, to bring the `excess` to 0.
 fn turned(
     start: (f64, Vec<Recurring>),
-    suspects: &[usize],
+    places: &[usize],
     knob: Knob,
     range: Range<f64>,
     excess: impl Fn(&[Recurring]) -> Result<f64>,
@@ -172,9 +200,7 @@ fn turned(
             break;
         }
         let mut tasks = start.1.clone();
-        suspects
-            .iter()
-            .for_each(|&place| tasks[place] = knob(tasks[place], log.exp()).within(tasks[place].period));
+        places.iter().for_each(|&place| tasks[place] = knob(tasks[place], log.exp()));
         let found = excess(&tasks)?;
         // A change that gains next to nothing would only falsify the task.
         if found.abs() < best.0.abs() - CLOSE / 10.0 {

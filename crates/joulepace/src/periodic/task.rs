@@ -42,6 +42,12 @@ impl Recurring {
         Self { window: self.window.min(latency), ..*self }
     }
 
+    /// The task with the time that its jobs may wait beyond a period multiplied by `factor`, which leaves a
+    /// window of at least `least` seconds. Such a wait is a slow time, however frequent the jobs are.
+    pub(super) fn waiting(&self, factor: f64, least: f64) -> Self {
+        self.within((self.period + (self.window - self.period).max(0.0) * factor).max(least))
+    }
+
     /// Whether there are times when none of its windows is open.
     pub(super) fn is_tight(&self) -> bool {
         self.window < self.period
@@ -84,6 +90,11 @@ pub(super) fn least(values: impl IntoIterator<Item = f64>) -> f64 {
 pub(super) fn tidy(seconds: f64) -> f64 {
     let whole = (seconds * 1e9).round() / 1e9;
     if (whole - seconds).abs() <= tick(seconds, 0.0) / 2.0 { whole } else { seconds }
+}
+
+/// Whether what one core does depends on the others.
+pub(super) fn are_coupled(tasks: &[Recurring], machine: &Machine) -> bool {
+    machine.cores > 1 && (machine.shared_clock || tasks[0].core.is_none())
 }
 
 /// The tasks of each core that has any; one set of all where they have no cores.

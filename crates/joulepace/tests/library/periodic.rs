@@ -151,6 +151,18 @@ fn heavy_rare_tasks_meet_in_all_their_phases() {
 }
 
 #[test]
+fn frequent_jobs_step_aside_for_a_folded_one_as_they_truly_can() {
+    // The hourly window holds its own work, and that of the frequent jobs whose windows lie inside it.
+    // The rest of the hour's 1,330 is spread over the other 3,300 s.
+    for wait in [120.0, 200.0, 1000.0] {
+        let rows = [[0.0, 0.01, wait, 0.003], [0.0, 3600.0, 300.0, 250.0]];
+        let inside = 250.0 + 0.3 * f64::max(300.0 - wait, 0.0);
+        let joules = inside.powi(3) / 300.0_f64.powi(2) + (1330.0 - inside).powi(3) / 3300.0_f64.powi(2);
+        assert_close(steady_power(&tasks(&rows), &Processor::default()), joules / 3600.0, 1e-3);
+    }
+}
+
+#[test]
 fn stalls_carry_over() {
     // Each job has 1 s beside its stall, so it runs at speed 2 and draws 8 W throughout.
     let first = first_jobs(&[[1.0, 4.0, 2.0, 2.0]]).with_stall([1.0]).unwrap();
