@@ -130,3 +130,31 @@ fn run(windows: Windows<'_>, jobs: Range<usize>, speed: impl Fn(usize) -> f64) -
     }
     sequence
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Jobs, Limits};
+    use crate::shape::nested;
+
+    #[test]
+    fn parts_run_as_the_whole_does() {
+        for seed in 0..20 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let release: Vec<f64> = (0..600).map(|job| f64::from(job / 2)).collect();
+            let work: Vec<f64> = release.iter().map(|_| 0.1 + rng.f64()).collect();
+            let due: Vec<f64> = release.iter().map(|release| release + 0.5 + 6.0 * rng.f64()).collect();
+            let jobs = Jobs::new(release, work).unwrap().with_deadline(due).unwrap();
+            let windows = Windows::new(&jobs, Limits::NONE);
+            let speeds = nested::speeds(windows);
+            let speed = |job: usize| speeds[job];
+            assert!(apart(windows, speed).len() > 2, "seed {seed}");
+            let [parts, whole] = [earliest_deadline_first(windows, speed), run(windows, 0..600, speed)]
+                .map(|sequence| sequence.lineup(windows).ends().collect::<Vec<_>>());
+            assert_eq!(parts.len(), whole.len(), "seed {seed}");
+            for (part, whole) in parts.into_iter().zip(whole) {
+                assert!(part.0 == whole.0 && (part.1 - whole.1).abs() < 1e-11, "seed {seed}");
+            }
+        }
+    }
+}
