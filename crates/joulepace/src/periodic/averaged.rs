@@ -28,7 +28,7 @@ const MOST_TABLES: usize = 64;
 const BEATS_IN_A_STREAM: f64 = 100.0;
 const BATCHES_IN_A_WINDOW: [f64; 2] = [8.0, 256.0];
 /// Slow tasks may be averaged in their turn. That ends soon, since each round has this much fewer jobs.
-const THINNING: f64 = 8.0;
+const THINNING: f64 = 4.0;
 
 pub(super) struct Averaged {
     /// By its input index, the table of each slow task, and the period of its batches as a share of its window.
@@ -79,7 +79,16 @@ impl Averaged {
         Ok(processor.map(|processor| Self { slow: known_slow, processor, beat }))
     }
 
-    /// How far a task can be shrunk before the model is less true of it, where the longest `wait` of a frequent
+    pub(super) fn has(&self, task: &Recurring) -> bool {
+        self.slow.contains_key(&task.index)
+    }
+
+    /// The period of the batches that stand for a task's jobs, if any do.
+    pub(super) fn batch(&self, task: &Recurring) -> Option<f64> {
+        Some(self.slow.get(&task.index)?.1 * task.window).filter(|&batch| batch > 1.001 * task.period)
+    }
+
+    /// How far a task can be shrunk before the model is less true of it, where the chief `wait` of a frequent
     /// task is shrunk by `scale`.
     pub(super) fn least_scale(&self, task: &Recurring, (wait, scale): (f64, f64)) -> f64 {
         let beside = |seconds: f64| (BEATS_IN_A_STREAM * seconds / task.window).min(1.0);
@@ -123,7 +132,7 @@ fn split(tasks: &[Recurring], beat: f64) -> (Vec<Recurring>, Vec<Recurring>) {
     let coarse = |task: &Recurring| {
         let [longest, shortest] = BATCHES_IN_A_WINDOW.map(|count| task.window / count);
         let period =
-            (2.0 * THINNING * task.period).min(task.window / 64.0).max(affordable).clamp(shortest, longest);
+            (4.0 * THINNING * task.period).min(task.window / 64.0).max(affordable).clamp(shortest, longest);
         // Dividing the slowest period, it leaves the hyperperiod short.
         batched(task, slowest / (slowest / period).ceil())
     };

@@ -38,7 +38,7 @@ pub(super) struct Intruder<'a> {
     beat: f64,
     span: f64,
     samples: usize,
-    /// The longest wait that cannot be shrunk with the window, and what it is shrunk by.
+    /// The chief wait that cannot be shrunk with the window, and what it is shrunk by.
     short_wait: (f64, f64),
 }
 
@@ -51,7 +51,9 @@ impl<'a> Intruder<'a> {
         jobs: f64,
     ) -> Self {
         let longest = jobs / rate(others) / SAMPLES[0];
-        let mut periods: Vec<f64> = others.iter().chain([&task]).map(|task| task.period).collect();
+        let shortest = least(others.iter().map(|task| task.period));
+        let beats = others.iter().chain([&task]).filter(|task| !is_stream(task) || task.period == shortest);
+        let mut periods: Vec<f64> = beats.map(|task| task.period).collect();
         periods.sort_by(f64::total_cmp);
         // Shrinking does the least harm across the widest gap between periods.
         let gaps = periods.windows(2).filter(|pair| pair[0] <= longest / 64.0);
@@ -76,11 +78,9 @@ impl<'a> Intruder<'a> {
         let roomy = (self.span / (window + 2.0 * nearby.max(0.0))).max(32.0 * self.beat / window);
         let factor = in_phase(roomy.min(self.span / (4.0 * window)).max(self.span / period).min(1.0));
         let span = self.span.min(factor * period);
-        let shortest = LEAST_WAIT * self.beat;
-        let waits =
-            self.others.iter().filter(|task| task.period <= self.beat).map(|task| task.window - task.period);
-        let wait = most(waits.filter(|wait| wait * factor < 2.0 * shortest)).max(0.0);
-        self.short_wait = (wait, (shortest / wait).clamp(factor, 1.0));
+        if self.processor.machine.sleep.is_empty() {
+            self.short_wait = self.short_wait(factor);
+        }
         let (mut measured, mut scatter) = self.added_energy(factor, span)?;
         if scatter > enough * period {
             self.samples *= (scatter / (enough * period)).powi(2).clamp(2.0, MOST_EFFORT) as usize;
@@ -102,6 +102,20 @@ impl<'a> Intruder<'a> {
         Ok(((measured + for_room + for_edges) / period, error / period))
     }
 
+    /// Of the waits that `factor` would bring within a few beats, the one that holds the most work, and what it
+    /// is shrunk by instead.
+    fn short_wait(&self, factor: f64) -> (f64, f64) {
+        let (shortest, wait) = (LEAST_WAIT * self.beat, |task: &Recurring| task.window - task.period);
+        let is_short = |task: &&Recurring| {
+            let is_modelled = self.model.is_some_and(|model| model.has(task));
+            task.period <= self.beat && !is_modelled && wait(task) * factor < 2.0 * shortest
+        };
+        let held = |task: &Recurring| wait(task) * task.load();
+        let chief = self.others.iter().filter(is_short).max_by(|a, b| held(a).total_cmp(&held(b)));
+        let wait = chief.map_or(0.0, wait).max(0.0);
+        (wait, (shortest / wait).clamp(factor, 1.0))
+    }
+
     /// The mean joules of a true job and their likely error, from excerpts of `span` seconds in which
     /// slow tasks are shrunk by `factor`.
     fn added_energy(&self, factor: f64, span: f64) -> Result<(f64, f64)> {
@@ -114,15 +128,24 @@ impl<'a> Intruder<'a> {
         let added = |sample: usize| {
             let release = self.task.offset + sample as f64 * self.task.period;
             let placed = |task: &Recurring| {
+                // How long a stream waits sets how often the core wakes, and a waking cannot be shrunk.
+                let is_kept = !self.processor.machine.sleep.is_empty() && is_stream(task);
+                let factor = if is_kept { 1.0 } else { factor };
                 let factor =
                     factor.max(self.model.map_or(0.0, |model| model.least_scale(task, self.short_wait)));
                 let own = if task.period > self.beat { factor.max(shortest / task.period) } else { 1.0 };
-                let is_short = task.period <= self.beat && task.window - task.period <= self.short_wait.0;
-                let task = task.shifted(-release).scaled(own);
-                let least = LEAST_WAIT * self.beat.max(task.period);
+                let is_short = !is_kept
+                    && task.period <= self.beat
+                    && task.window - task.period <= 4.0 * self.short_wait.0;
+                let placed = task.shifted(-release).scaled(own);
+                let least = LEAST_WAIT * self.beat.max(placed.period);
+                let wait = if is_short { self.short_wait.1 } else { factor / own };
                 // A window far beyond the excerpt would only bring in jobs.
-                task.waiting(if is_short { self.short_wait.1 } else { factor / own }, least / 4.0)
-                    .within((8.0 * span).max(least))
+                let placed = placed.waiting(wait, least / 4.0).within((8.0 * span).max(least));
+                // The model's batches keep their phase, so that their error is measured as it was made.
+                let batch = self.model.and_then(|model| model.batch(task));
+                let phase = |batch| (task.offset - release).rem_euclid(batch) * placed.window / task.window;
+                Recurring { offset: batch.map_or(placed.offset, phase), ..placed }
             };
             let mut tasks: Vec<_> = self.others.iter().map(placed).collect();
             let without = energy(&tasks)?;
@@ -131,6 +154,11 @@ impl<'a> Intruder<'a> {
         };
         Ok(mean_and_error(&(0..self.samples).map(added).collect::<Result<Vec<f64>>>()?))
     }
+}
+
+/// Jobs that wait for several periods are a stream of work, which has no beat to keep.
+fn is_stream(task: &Recurring) -> bool {
+    task.window > 4.0 * task.period
 }
 
 /// The mean of samples, and twice its standard error.

@@ -47,7 +47,13 @@ impl StandIn<'_> {
 
     pub(super) fn best(&self) -> Result<Steady> {
         let machine = &self.processor.machine;
-        let is_suspect = |&place: &usize| self.fitted.is_rare[place] && self.tasks[place].is_tight();
+        let longest_wait = most(self.tasks.iter().map(|task| task.window - task.period));
+        let is_suspect = |&place: &usize| {
+            // Work that waits through many of its periods also feels how fast a task drifts through the others.
+            let is_felt = self.fitted.factors[place] != 1.0
+                && (self.fitted.horizon / MANY.powi(2)..longest_wait).contains(&self.tasks[place].period);
+            self.tasks[place].is_tight() && (self.fitted.is_rare[place] || is_felt)
+        };
         let mut suspects: Vec<usize> = (0..self.tasks.len()).filter(is_suspect).collect();
         let load = |&place: &usize| self.tasks[place].load();
         suspects.sort_by(|a, b| load(b).total_cmp(&load(a)));
@@ -119,15 +125,26 @@ impl StandIn<'_> {
         let (mut others, mut measured) = (without(self.tasks, &heavy), 0.0);
         let (jobs, machine) = (USUAL_JOBS / (heavy.len() as f64).sqrt(), &self.processor.machine);
         // Plans that need a search are too slow for more samples.
-        let is_searched = !machine.sleep.is_empty() || are_coupled(self.tasks, machine);
+        let is_coupled = are_coupled(self.tasks, machine);
+        let is_searched = is_coupled || !machine.sleep.is_empty();
+        // The model has jobs on different curves take turns, and what that misses varies with their phases.
+        let has_own_curves = self.tasks.iter().any(|task| task.stall > 0.0 || task.kind.is_some());
+        let unsampled = if model.is_some() && has_own_curves { 0.25 } else { 0.0 };
         for &place in &heavy {
             let enough = if is_searched { f64::INFINITY } else { CLOSE * (beside + modelled + measured) };
-            let intruder = Intruder::new(self.tasks[place], &others, (self.processor, model), jobs);
+            let is_near = |task: &&Recurring| is_coupled || task.core == self.tasks[place].core;
+            let near: Vec<_> = others.iter().filter(is_near).copied().collect();
+            let intruder = Intruder::new(
+                self.tasks[place],
+                if near.is_empty() { &others } else { &near },
+                (self.processor, model),
+                jobs,
+            );
             let added = match intruder.added_power(enough) {
                 Err(Error::NoPlan(_)) => return Ok(None),
                 added => added?,
             };
-            (measured, error) = (measured + added.0, error.hypot(added.1));
+            (measured, error) = (measured + added.0, error.hypot(added.1).hypot(unsampled * added.0));
             others.push(self.tasks[place]);
         }
         let load = |places: &[usize]| places.iter().map(|&place| self.tasks[place].load()).sum::<f64>();

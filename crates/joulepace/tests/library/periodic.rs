@@ -163,6 +163,21 @@ fn frequent_jobs_step_aside_for_a_folded_one_as_they_truly_can() {
 }
 
 #[test]
+fn waits_of_several_lengths_and_drifting_windows_match_their_true_jobs() {
+    let waits = [
+        [0.0, 1.0, 500.0, 0.2],
+        [0.0, 50.0, 1000.0, 10.0],
+        [20_247.0, 4e5, 4e4, 12e3],
+        [17_123.0, 8e4, 8e3, 1600.0],
+    ];
+    let drifting = [[0.0, 1.0, 5000.0, 0.3], [0.0, 800.0, 400.0, 200.0], [0.0, 802.0, 400.0, 200.0]];
+    for (rows, hyperperiod) in [(&waits[..], 4e5), (&drifting[..], 320_800.0)] {
+        let expected = true_power(rows, &Processor::default(), hyperperiod).unwrap();
+        assert_close(steady_power(&tasks(rows), &Processor::default()), expected, 1e-3);
+    }
+}
+
+#[test]
 fn stalls_carry_over() {
     // Each job has 1 s beside its stall, so it runs at speed 2 and draws 8 W throughout.
     let first = first_jobs(&[[1.0, 4.0, 2.0, 2.0]]).with_stall([1.0]).unwrap();
