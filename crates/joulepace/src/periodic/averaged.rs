@@ -13,16 +13,17 @@ use std::ops::Range;
 
 use super::horizon::{Sizer, USUAL_JOBS};
 use super::rhythm::{COMPARED, Fitted, MANY, hyperperiod};
-use super::task::{Recurring, are_coupled, energy_of, most, rate};
-use crate::error::{Error, Result};
+use super::task::{Recurring, are_coupled, energy_of, most, rate, unless_refused};
+use crate::error::Result;
 use crate::model::Processor;
 
 /// The jobs of frequent tasks that a point of a table is measured on.
 const JOBS_FOR_A_POINT: f64 = 1000.0;
-/// The points of all tables together. A table gets no more where it is this near to straight.
+/// The points of all tables together.
 const MOST_POINTS: usize = 256;
 /// The points of each table where they are many, or where sleep makes a point slow to measure.
 const FEW_POINTS: usize = 24;
+/// A table gets no more points where it is this near to straight.
 const STRAIGHT: f64 = 1e-4;
 const MOST_TABLES: usize = 64;
 const BEATS_IN_A_STREAM: f64 = 100.0;
@@ -181,10 +182,8 @@ fn table(
         let (work, mut tasks) = (speed * horizon, frequent.clone());
         let stall = work * sample.stall / sample.work;
         tasks.push(Recurring { offset: 0.0, period: horizon, window: horizon, work, stall, ..*sample });
-        match energy_of(&tasks, 0.0..horizon, processor) {
-            Err(Error::NoPlan(_)) => Ok(f64::INFINITY),
-            joules => Ok(joules? / horizon),
-        }
+        let joules = unless_refused(energy_of(&tasks, 0.0..horizon, processor))?;
+        Ok(joules.map_or(f64::INFINITY, |joules| joules / horizon))
     };
     let (alone, lowest) = (power(speeds.start * 1e-9)?, power(speeds.start)?);
     if !(alone + lowest).is_finite() {

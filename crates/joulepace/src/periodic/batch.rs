@@ -12,8 +12,8 @@
 //! that of batches which come with their first job and are due with their last.
 
 use super::horizon::{ACCURACY, CLOSE, Steady, USUAL_JOBS};
-use super::task::{Recurring, by_core, least, most, tidy};
-use crate::error::{Error, Result};
+use super::task::{Recurring, by_core, least, load, most, tidy, unless_refused};
+use crate::error::Result;
 use crate::message;
 use crate::model::{Goal, Jobs, Processor};
 use crate::plan::plan;
@@ -88,10 +88,6 @@ impl Fluid {
     }
 }
 
-fn load(tasks: &[Recurring]) -> f64 {
-    tasks.iter().map(|task| task.work / task.period).sum()
-}
-
 /// The least mean power of a core through a gap of up to `gap` seconds.
 fn resting(processor: &Processor, gap: f64) -> f64 {
     let machine = &processor.machine;
@@ -157,11 +153,4 @@ pub(super) fn in_batches(
     steady.notes.push(message!("so that the horizon holds many sleeps, frequent jobs are planned in batches of up to about {size:.0}; the counts of jobs and the latencies are those of the batches"));
     steady.doubt(error, "batches cannot be timed as finely as their jobs");
     Ok((error < to_beat).then_some(steady))
-}
-
-fn unless_refused<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Err(Error::NoPlan(_)) => Ok(None),
-        other => other.map(Some),
-    }
 }

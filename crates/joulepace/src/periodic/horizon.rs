@@ -1,8 +1,8 @@
 //! The jobs of a horizon that stands for the steady state, and what is in doubt about it.
 
 use super::seam::{DILUTION, Seam};
-use super::task::{Excerpt, Recurring};
-use crate::error::{Error, Result};
+use super::task::{Excerpt, Recurring, unless_refused};
+use crate::error::Result;
 use crate::message;
 use crate::message::{Message, option};
 use crate::model::{Goal, Processor};
@@ -67,9 +67,8 @@ impl Steady {
 
     /// The least mean power; infinite if there is no plan.
     pub(super) fn power(&self, processor: &Processor) -> Result<f64> {
-        match plan(&self.excerpt.jobs, processor, &Goal::new().duration(self.horizon)) {
-            Err(Error::NoPlan(_)) => Ok(f64::INFINITY),
-            planned => Ok(planned?.average_power()),
-        }
+        let planned =
+            unless_refused(plan(&self.excerpt.jobs, processor, &Goal::new().duration(self.horizon)))?;
+        Ok(planned.map_or(f64::INFINITY, |plan| plan.average_power()))
     }
 }

@@ -34,6 +34,8 @@ pub(super) struct Intruder<'a> {
     others: &'a [Recurring],
     processor: &'a Processor,
     model: Option<&'a Averaged>,
+    /// The shortest period of the others. None is shrunk below it.
+    shortest: f64,
     /// The longest period that is never shrunk.
     beat: f64,
     span: f64,
@@ -61,7 +63,7 @@ impl<'a> Intruder<'a> {
             gaps.max_by(|a, b| (a[1] / a[0]).total_cmp(&(b[1] / b[0]))).map_or(periods[0], |pair| pair[0]);
         let span = (32.0 * task.window.max(beat)).min(task.period).min(longest);
         let samples = (SAMPLES[0] * longest / span).clamp(SAMPLES[0], SAMPLES[1]) as usize;
-        Self { task, others, processor, model, beat, span, samples, short_wait: (0.0, 1.0) }
+        Self { task, others, processor, model, shortest, beat, span, samples, short_wait: (0.0, 1.0) }
     }
 
     /// The watts that the task adds, and their likely error. More jobs are measured while their scatter is
@@ -105,15 +107,15 @@ impl<'a> Intruder<'a> {
     /// Of the waits that `factor` would bring within a few beats, the one that holds the most work, and what it
     /// is shrunk by instead.
     fn short_wait(&self, factor: f64) -> (f64, f64) {
-        let (shortest, wait) = (LEAST_WAIT * self.beat, |task: &Recurring| task.window - task.period);
+        let least = LEAST_WAIT * self.beat;
         let is_short = |task: &&Recurring| {
             let is_modelled = self.model.is_some_and(|model| model.has(task));
-            task.period <= self.beat && !is_modelled && wait(task) * factor < 2.0 * shortest
+            task.period <= self.beat && !is_modelled && task.wait() * factor < 2.0 * least
         };
-        let held = |task: &Recurring| wait(task) * task.load();
+        let held = |task: &Recurring| task.wait() * task.load();
         let chief = self.others.iter().filter(is_short).max_by(|a, b| held(a).total_cmp(&held(b)));
-        let wait = chief.map_or(0.0, wait).max(0.0);
-        (wait, (shortest / wait).clamp(factor, 1.0))
+        let wait = chief.map_or(0.0, Recurring::wait).max(0.0);
+        (wait, (least / wait).clamp(factor, 1.0))
     }
 
     /// The mean joules of a true job and their likely error, from excerpts of `span` seconds in which
@@ -124,35 +126,34 @@ impl<'a> Intruder<'a> {
             let modelled = self.model.map_or(Ok(0.0), |model| model.energy(tasks, -margin..span - margin))?;
             Ok(energy_of(tasks, -margin..span - margin, self.processor)? - modelled)
         };
-        let shortest = least(self.others.iter().map(|task| task.period));
         let added = |sample: usize| {
             let release = self.task.offset + sample as f64 * self.task.period;
-            let placed = |task: &Recurring| {
-                // How long a stream waits sets how often the core wakes, and a waking cannot be shrunk.
-                let is_kept = !self.processor.machine.sleep.is_empty() && is_stream(task);
-                let factor = if is_kept { 1.0 } else { factor };
-                let factor =
-                    factor.max(self.model.map_or(0.0, |model| model.least_scale(task, self.short_wait)));
-                let own = if task.period > self.beat { factor.max(shortest / task.period) } else { 1.0 };
-                let is_short = !is_kept
-                    && task.period <= self.beat
-                    && task.window - task.period <= 4.0 * self.short_wait.0;
-                let placed = task.shifted(-release).scaled(own);
-                let least = LEAST_WAIT * self.beat.max(placed.period);
-                let wait = if is_short { self.short_wait.1 } else { factor / own };
-                // A window far beyond the excerpt would only bring in jobs.
-                let placed = placed.waiting(wait, least / 4.0).within((8.0 * span).max(least));
-                // The model's batches keep their phase, so that their error is measured as it was made.
-                let batch = self.model.and_then(|model| model.batch(task));
-                let phase = |batch| (task.offset - release).rem_euclid(batch) * placed.window / task.window;
-                Recurring { offset: batch.map_or(placed.offset, phase), ..placed }
-            };
+            let placed = |task| self.placed(task, release, factor, span);
             let mut tasks: Vec<_> = self.others.iter().map(placed).collect();
             let without = energy(&tasks)?;
             tasks.push(Recurring { offset: 0.0, ..self.task.scaled(factor) });
             Ok((energy(&tasks)? - without) / factor)
         };
         Ok(mean_and_error(&(0..self.samples).map(added).collect::<Result<Vec<f64>>>()?))
+    }
+
+    /// Another task as an excerpt around `release` has it.
+    fn placed(&self, task: &Recurring, release: f64, factor: f64, span: f64) -> Recurring {
+        // How long a stream waits sets how often the core wakes, and a waking cannot be shrunk.
+        let is_kept = !self.processor.machine.sleep.is_empty() && is_stream(task);
+        let factor = if is_kept { 1.0 } else { factor };
+        let factor = factor.max(self.model.map_or(0.0, |model| model.least_scale(task, self.short_wait)));
+        let own = if task.period > self.beat { factor.max(self.shortest / task.period) } else { 1.0 };
+        let is_short = !is_kept && task.period <= self.beat && task.wait() <= 4.0 * self.short_wait.0;
+        let placed = task.shifted(-release).scaled(own);
+        let least = LEAST_WAIT * self.beat.max(placed.period);
+        let wait = if is_short { self.short_wait.1 } else { factor / own };
+        // A window far beyond the excerpt would only bring in jobs.
+        let placed = placed.waiting(wait, least / 4.0).within((8.0 * span).max(least));
+        // The model's batches keep their phase, so that their error is measured as it was made.
+        let batch = self.model.and_then(|model| model.batch(task));
+        let phase = |batch| (task.offset - release).rem_euclid(batch) * placed.window / task.window;
+        Recurring { offset: batch.map_or(placed.offset, phase), ..placed }
     }
 }
 

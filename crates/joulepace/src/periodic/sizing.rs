@@ -9,7 +9,7 @@ use super::horizon::{CLOSE, Steady, USUAL_JOBS};
 use super::rhythm::{Fitted, hyperperiod};
 use super::seam::{DILUTION, Seam};
 use super::stand_in::StandIn;
-use super::task::{Recurring, by_core, least, rate, tidy};
+use super::task::{Recurring, by_core, least, load, rate, tidy};
 use crate::error::Result;
 use crate::model::{Machine, Processor};
 
@@ -36,8 +36,8 @@ fn sized(tasks: &[Recurring], latency: f64, processor: &Processor) -> Result<Ste
     let longest = usual.max(MOST_JOBS / rate);
     let waking = waking_time(tasks, &processor.machine);
     let for_sleep = (waking / CLOSE).min(longest);
-    // A window far longer than the horizon changes nothing in it, and would bring in jobs without bound.
     let whole = tasks;
+    // A window far longer than the horizon changes nothing in it, and would bring in jobs without bound.
     let tasks = &tasks.iter().map(|task| task.within(longest.max(1000.0 * task.period))).collect::<Vec<_>>();
     let mut steady = match hyperperiod(tasks).filter(|&cycle| cycle <= longest) {
         Some(cycle) => {
@@ -69,7 +69,7 @@ fn waking_time(tasks: &[Recurring], machine: &Machine) -> f64 {
                 resting = resting.min(state.power + state.energy / gap);
             }
         }
-        let speed: f64 = lane.iter().map(|task| task.work / task.period).sum();
+        let speed = load(lane);
         let running = if speed > 0.0 {
             speed * power.energy_per_work(power.critical().max(speed).min(power.top()))
         } else {

@@ -14,7 +14,7 @@ use super::horizon::{CLOSE, Sizer, Steady, USUAL_JOBS};
 use super::rare::{Intruder, LEAST_WAIT, mean_and_error};
 use super::rhythm::{Fitted, MANY};
 use super::seam::Seam;
-use super::task::{Recurring, are_coupled, least, most};
+use super::task::{Recurring, are_coupled, least, most, unless_refused};
 use crate::error::{Error, NoPlan, Result};
 use crate::model::Processor;
 
@@ -39,15 +39,12 @@ impl StandIn<'_> {
     }
 
     fn power(&self, tasks: &[Recurring]) -> Result<f64> {
-        match self.cut(tasks) {
-            Err(Error::NoPlan(_)) => Ok(f64::INFINITY),
-            steady => steady?.power(self.processor),
-        }
+        unless_refused(self.cut(tasks))?.map_or(Ok(f64::INFINITY), |steady| steady.power(self.processor))
     }
 
     pub(super) fn best(&self) -> Result<Steady> {
         let machine = &self.processor.machine;
-        let longest_wait = most(self.tasks.iter().map(|task| task.window - task.period));
+        let longest_wait = most(self.tasks.iter().map(Recurring::wait));
         let is_suspect = |&place: &usize| {
             // Work that waits through many of its periods also feels how fast a task drifts through the others.
             let is_felt = self.fitted.factors[place] != 1.0
@@ -124,8 +121,8 @@ impl StandIn<'_> {
         heavy.sort_by(|&a, &b| self.tasks[a].period.total_cmp(&self.tasks[b].period));
         let (mut others, mut measured) = (without(self.tasks, &heavy), 0.0);
         let (jobs, machine) = (USUAL_JOBS / (heavy.len() as f64).sqrt(), &self.processor.machine);
-        // Plans that need a search are too slow for more samples.
         let is_coupled = are_coupled(self.tasks, machine);
+        // Plans that need a search are too slow for more samples.
         let is_searched = is_coupled || !machine.sleep.is_empty();
         // The model has jobs on different curves take turns, and what that misses varies with their phases.
         let has_own_curves = self.tasks.iter().any(|task| task.stall > 0.0 || task.kind.is_some());
@@ -140,10 +137,7 @@ impl StandIn<'_> {
                 (self.processor, model),
                 jobs,
             );
-            let added = match intruder.added_power(enough) {
-                Err(Error::NoPlan(_)) => return Ok(None),
-                added => added?,
-            };
+            let Some(added) = unless_refused(intruder.added_power(enough))? else { return Ok(None) };
             (measured, error) = (measured + added.0, error.hypot(added.1).hypot(unsampled * added.0));
             others.push(self.tasks[place]);
         }

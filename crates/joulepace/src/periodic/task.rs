@@ -42,10 +42,15 @@ impl Recurring {
         Self { window: self.window.min(latency), ..*self }
     }
 
-    /// The task with the time that its jobs may wait beyond a period multiplied by `factor`, which leaves a
-    /// window of at least `least` seconds. Such a wait is a slow time, however frequent the jobs are.
+    /// How long a job may wait beyond a period; negative if the task is tight.
+    pub(super) fn wait(&self) -> f64 {
+        self.window - self.period
+    }
+
+    /// The task with its wait multiplied by `factor`, which leaves a window of at least `least` seconds.
+    /// A long wait is a slow time, however frequent the jobs are.
     pub(super) fn waiting(&self, factor: f64, least: f64) -> Self {
-        self.within((self.period + (self.window - self.period).max(0.0) * factor).max(least))
+        self.within((self.period + self.wait().max(0.0) * factor).max(least))
     }
 
     /// Whether there are times when none of its windows is open.
@@ -76,6 +81,19 @@ impl Recurring {
 /// Jobs a second.
 pub(super) fn rate(tasks: &[Recurring]) -> f64 {
     tasks.iter().map(|task| 1.0 / task.period).sum()
+}
+
+/// Work a second.
+pub(super) fn load(tasks: &[Recurring]) -> f64 {
+    tasks.iter().map(Recurring::load).sum()
+}
+
+/// `None` where there is no plan.
+pub(super) fn unless_refused<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(Error::NoPlan(_)) => Ok(None),
+        other => other.map(Some),
+    }
 }
 
 pub(super) fn most(values: impl IntoIterator<Item = f64>) -> f64 {

@@ -59,8 +59,8 @@ impl Waitlist {
 /// Runs every job to its end, late or not, and never idles while one waits.
 ///
 /// A job that would end within rounding of a release ends first, and a job released within rounding
-/// of now starts now. That avoids slivers, and since the clock itself is never moved, the small
-/// differences do not add up. Such an end is written as the release, or the job released would lose
+/// of now starts now. That avoids slivers, and since the clock is moved only where a part starts, the
+/// small differences do not add up. Such an end is written as the release, or the job released would lose
 /// that time, and it may be very short.
 pub(crate) fn earliest_deadline_first(windows: Windows<'_>, speed: impl Fn(usize) -> f64 + Sync) -> Sequence {
     let parts = threads::map(windows.len(), apart(windows, &speed), |jobs| run(windows, jobs, &speed));
